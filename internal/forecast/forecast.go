@@ -1,0 +1,42 @@
+package forecast
+
+import (
+	"time"
+
+	"github.com/foresail-dev/foresail/internal/series"
+)
+
+// Forecast covers the steps that follow its origin. It is not changed once issued.
+type Forecast struct {
+	// Origin is the beginning of the newest step that the forecast used.
+	Origin time.Time
+	Step   time.Duration
+	// Point and Upper are the model's forecast and its calibrated bound.
+	Point, Upper []float64
+	// Need is the demand to provision for. It equals Upper unless Gated or Bridging is set.
+	Need []float64
+	// Gated means that the model does worse than the last value, so Need is a bound around the last value.
+	Gated bool
+	// Bridging means that demand has collapsed, and Need holds the usual level ready for its return.
+	Bridging bool
+}
+
+// Time returns the beginning of the i-th step of the forecast.
+func (f *Forecast) Time(i int) time.Time { return f.Origin.Add(time.Duration(i+1) * f.Step) }
+
+// Index returns the step of the forecast that holds t, which may lie outside it.
+func (f *Forecast) Index(t time.Time) int {
+	return series.Series{Start: f.Time(0), Step: f.Step}.Index(t)
+}
+
+// Peak returns the highest need among the steps that [from, to] touches, and when that step begins.
+// It reports false if the forecast has run out by from. A span that ends before the first step gets that step.
+func (f *Forecast) Peak(from, to time.Time) (need float64, at time.Time, ok bool) {
+	first := max(0, f.Index(from))
+	for i := first; i <= max(first, f.Index(to)) && i < len(f.Need); i++ {
+		if !ok || f.Need[i] > need {
+			need, at, ok = f.Need[i], f.Time(i), true
+		}
+	}
+	return need, at, ok
+}

@@ -1,0 +1,45 @@
+package scaling
+
+import (
+	"time"
+
+	"github.com/robfig/cron/v3"
+
+	"github.com/foresail-dev/foresail/internal/series"
+)
+
+// Schedule bounds replicas at set times: from each firing of Cron for Duration or, without Cron, during Dates.
+type Schedule struct {
+	Name     string
+	Cron     cron.Schedule
+	Duration time.Duration
+	Dates    series.Range
+	// Min and Max are zero where the schedule sets none.
+	Min, Max int32
+}
+
+// activeWithin reports whether the schedule applies at any time in [from, to].
+func (s Schedule) activeWithin(from, to time.Time) bool {
+	if s.Cron == nil {
+		return s.Dates.Overlaps(from, to.Add(1))
+	}
+	start := s.Cron.Next(from.Add(-s.Duration))
+	return !start.IsZero() && !start.After(to)
+}
+
+// applySchedules returns the bounded count, and the schedule that changed it. A minimum begins one start-up
+// time early, so that its pods are ready on time. Where schedules disagree, a minimum beats a maximum.
+func applySchedules(schedules []Schedule, now time.Time, startup time.Duration, replicas int32) (int32, string) {
+	name := ""
+	for _, s := range schedules {
+		if s.Max > 0 && replicas > s.Max && s.activeWithin(now, now) {
+			replicas, name = s.Max, s.Name
+		}
+	}
+	for _, s := range schedules {
+		if replicas < s.Min && s.activeWithin(now, now.Add(startup)) {
+			replicas, name = s.Min, s.Name
+		}
+	}
+	return replicas, name
+}

@@ -1,0 +1,5 @@
+namespace: foresail-system
+resources:
+- ../crd
+- ../rbac
+- ../manager

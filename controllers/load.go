@@ -1,0 +1,93 @@
+package controllers
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/foresail-dev/foresail/internal/demand"
+	"github.com/foresail-dev/foresail/internal/history"
+	"github.com/foresail-dev/foresail/internal/pilot"
+)
+
+// loadState follows the loading of a workload's history.
+type loadState struct {
+	running bool
+	// attempted is the end of the last load that was answered in full, even if with nothing.
+	attempted time.Time
+	failures  int
+	retryAt   time.Time
+	err       error
+}
+
+// tailSteps is the length up to which a load counts as small, and does not queue behind whole histories.
+const tailSteps = 100
+
+// load is the history that one metric lacks.
+type load struct {
+	source history.Source
+	from   time.Time
+}
+
+// startLoading fetches, in the background, the history that is missing: all of it at first, then its tail.
+func (p *pass) startLoading(context.Context) error {
+	settings := p.pilot.Settings()
+	end := p.r.prometheus.NewestStepEnd(p.now, settings.Step)
+	if p.loading.running || !end.After(p.loading.attempted) || p.now.Before(p.loading.retryAt) {
+		return nil
+	}
+	names, named := p.podNames()
+	loads, slots := make([]load, len(settings.Metrics)), p.r.tailLoads
+	for i, metric := range settings.Metrics {
+		from, missing := p.pilot.Missing(i, end)
+		if !named && p.queries[i] == "" {
+			return nil
+		}
+		// A history that has been found empty is not searched again from its beginning.
+		if recent := p.loading.attempted.Add(-tailSteps / 2 * settings.Step); from.Before(recent) {
+			from = recent
+		}
+		if !missing {
+			from = end
+		}
+		if end.Sub(from) > tailSteps*settings.Step {
+			slots = p.r.bulkLoads
+		}
+		loads[i] = load{from: from, source: history.Source{
+			Workload: names, Selection: pilot.Selection(metric), Startup: p.pilot.Startup(), Query: p.queries[i],
+		}}
+	}
+	p.loading.running = true
+	go p.r.load(p.workload, p.generation, loads, end, settings.Step, slots)
+	return nil
+}
+
+func (r *reconciler) load(w *workload, generation int64, loads []load, end time.Time, step time.Duration, slots chan struct{}) {
+	select {
+	case slots <- struct{}{}:
+	case <-w.done.Done():
+		return
+	}
+	chunks := make([]demand.Record, len(loads))
+	var failure error
+	for i, l := range loads {
+		var err error
+		chunks[i], err = r.prometheus.Load(w.done, l.source, l.from, end, step)
+		failure = cmp.Or(failure, logged(w.done, err))
+	}
+	<-slots
+
+	defer r.wake(w)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.loading.running = false; generation != w.generation {
+		return
+	}
+	w.pilot.Ingest(chunks, w.target.replicas)
+	if failure == nil {
+		w.loading = loadState{attempted: end}
+		return
+	}
+	w.loading.failures++
+	w.loading.err, w.loading.retryAt = failure, time.Now().Add(history.Backoff(r.Interval, w.loading.failures))
+}

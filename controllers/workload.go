@@ -1,0 +1,92 @@
+package controllers
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/event"
+
+	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/pilot"
+)
+
+// workload is what the operator remembers about one WorkloadForecast between reconciles.
+type workload struct {
+	// identity has only the kind, namespace, name and UID, and never changes.
+	identity *v1alpha1.WorkloadForecast
+	// done ends when the workload is forgotten, and stops its background work.
+	done   context.Context
+	forget context.CancelFunc
+	// report is what the operator's metrics show.
+	report atomic.Pointer[report]
+
+	// mu guards the rest. Reconciles hold it throughout; background work takes it to begin and to deliver.
+	mu         sync.Mutex
+	generation int64 // of the spec that the pilot has
+	pilot      *pilot.Pilot
+	queries    []string // confined, for each Query metric; empty for the others
+	target     *target  // as last read
+	loading    loadState
+	training   trainState
+	saving     saveState
+	writes     writeState
+	status     v1alpha1.WorkloadForecastStatus // as last written
+	written    time.Time
+	shown      time.Time // the end of the newest step in the status
+	due        time.Time // when the next decision is
+}
+
+// remember returns the state for wf, which is new if the object is.
+func (r *reconciler) remember(ctx context.Context, wf *v1alpha1.WorkloadForecast) *workload {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	key := client.ObjectKeyFromObject(wf)
+	if w := r.workloads[key]; w != nil && w.identity.UID == wf.UID {
+		return w
+	} else if w != nil {
+		w.forget()
+	}
+	w := &workload{
+		identity: &v1alpha1.WorkloadForecast{
+			TypeMeta:   metav1.TypeMeta{APIVersion: v1alpha1.GroupVersion.String(), Kind: "WorkloadForecast"},
+			ObjectMeta: metav1.ObjectMeta{Namespace: wf.Namespace, Name: wf.Name, UID: wf.UID},
+		},
+		status: wf.Status,
+	}
+	w.done, w.forget = context.WithCancel(context.WithoutCancel(ctx))
+	r.workloads[key] = w
+	return w
+}
+
+// forget drops a workload's state and metrics, and returns the state if there was any.
+func (r *reconciler) forget(key types.NamespacedName) *workload {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	w := r.workloads[key]
+	if w != nil {
+		w.forget()
+		delete(r.workloads, key)
+	}
+	return w
+}
+
+func (r *reconciler) allWorkloads() []*workload {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return slices.Collect(maps.Values(r.workloads))
+}
+
+// wake asks for a reconcile, after background work has delivered.
+func (r *reconciler) wake(w *workload) {
+	select {
+	case r.wakeups <- event.GenericEvent{Object: w.identity}:
+	case <-w.done.Done():
+	}
+}

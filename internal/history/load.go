@@ -1,0 +1,73 @@
+package history
+
+import (
+	"context"
+	"math"
+	"time"
+
+	promv1 "github.com/prometheus/client_golang/api/prometheus/v1"
+	"github.com/prometheus/common/model"
+
+	"github.com/foresail-dev/foresail/internal/demand"
+	"github.com/foresail-dev/foresail/internal/series"
+)
+
+// chunkSteps is well under Prometheus's limit of 11,000 points, and keeps each query short.
+const chunkSteps = 2016
+
+// NewestStepEnd returns the end of the newest step that is fit to load at now. The wait lets scrapes arrive;
+// VictoriaMetrics also holds back its last 30 seconds.
+func (c *Client) NewestStepEnd(now time.Time, step time.Duration) time.Time {
+	return series.Align(now.Add(-c.options.RateWindow/4), step)
+}
+
+// Load returns the steps in [from, to), which are step boundaries. It returns all of them or none.
+func (c *Client) Load(ctx context.Context, source Source, from, to time.Time, step time.Duration) (demand.Record, error) {
+	record, query := demand.NewRecord(from, step, int(to.Sub(from)/step)), source.Query
+	if query == "" {
+		query = c.workloadQuery(source, step)
+	}
+	for first := 0; first < len(record.Total); first += chunkSteps {
+		// A step is evaluated at its end, and both ends of a range are included.
+		last := min(first+chunkSteps, len(record.Total)) - 1
+		value, err := c.over(ctx, query, promv1.Range{Start: record.Time(first + 1), End: record.Time(last + 1), Step: step})
+		if err == nil {
+			err = place(record, first, last, value, source.Query != "")
+		}
+		if err != nil {
+			return demand.Record{}, err
+		}
+	}
+	for i, pods := range record.Pods {
+		if source.Query == "" && !(pods > 0) {
+			record.Total[i] = float32(series.Gap())
+		}
+	}
+	return record, nil
+}
+
+var errManySeries = &Error{Reason: "InvalidQuery", Summary: "the query must give one series; wrap it in sum()"}
+
+// place files samples under the step whose end is nearest to their own timestamp, which some stores shift.
+func place(record demand.Record, first, last int, value model.Value, single bool) error {
+	matrix, isMatrix := value.(model.Matrix)
+	if !isMatrix || single && len(matrix) > 1 {
+		return errManySeries
+	}
+	for _, stream := range matrix {
+		column := record.Total
+		if !single && stream.Metric[podsLabel] != "" {
+			column = record.Pods
+		}
+		for _, sample := range stream.Values {
+			i := int(math.Round(float64(sample.Timestamp.Time().Sub(record.Start))/float64(record.Step))) - 1
+			if v := float64(sample.Value); i >= first && i <= last && usable(v) {
+				column[i] = float32(v)
+			}
+		}
+	}
+	return nil
+}
+
+// usable refuses what cannot be demand, NaN included.
+func usable(v float64) bool { return v >= 0 && v <= math.MaxFloat32 }

@@ -1,0 +1,63 @@
+# Needs only Go and make. Every tool is built from a Go module on first use.
+SHELL := bash
+export CGO_ENABLED := 0
+export GOWORK := off
+
+TOOLS   := bin/tools
+INSTALL := hack/tools/install.sh
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+LDFLAGS := -s -w -X github.com/foresail-dev/foresail/internal/cli.version=$(VERSION)
+
+# The race detector needs a C compiler. Without one the same tests run without it.
+RACE := $(if $(shell command -v $$(go env CC)),-race)
+RACE_GO := $(if $(RACE),CGO_ENABLED=1) go
+CONCURRENT := ./controllers/... ./internal/history/... ./internal/training/...
+
+.PHONY: help build tools demo test unit e2e lint generate check-generated clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-16s %s\n", $$1, $$2 }' Makefile
+
+build: ## Build bin/foresail
+	go build -ldflags '$(LDFLAGS)' -o bin/foresail .
+
+tools: ## Build the programs of the local cluster
+	@$(INSTALL) etcd kube-apiserver kube-controller-manager kubectl prometheus
+
+demo: tools build ## Watch pods get ready ahead of demand (TRACE=file.csv, COLUMN=name, KEEP=1)
+	@go build -o bin/demo ./hack/demo
+	@bin/demo -trace '$(TRACE)' -column '$(COLUMN)' $(if $(filter-out 0,$(KEEP)),-keep)
+
+test: unit e2e ## Run all tests
+
+unit: ## Run the tests that need no cluster
+	go test -timeout 30m $$(go list ./... | grep -v /test/)
+	$(if $(RACE),$(RACE_GO) test -race $(CONCURRENT),@echo 'No C compiler was found, so the race detector is off.')
+
+e2e: tools ## Run the operator against the local cluster, faults included (RUN=regexp)
+	$(RACE_GO) build $(RACE) -o bin/foresail-e2e .
+	FORESAIL_BINARY=$(CURDIR)/bin/foresail-e2e go test -count 1 -timeout 40m -p 1 -parallel 6 -run '$(RUN)' $(TESTFLAGS) ./test/...
+
+lint: ## Run go vet and golangci-lint on all code
+	@$(INSTALL) golangci-lint
+	go vet ./...
+	GOARCH=arm64 go vet ./internal/nn/kernel
+	go vet -C hack/tools/codegen ./...
+	$(TOOLS)/golangci-lint run ./...
+	cd hack/tools/codegen && ../../../$(TOOLS)/golangci-lint run ./...
+
+generate: ## Write the generated code, manifests and docs
+	@$(INSTALL) controller-gen
+	$(TOOLS)/controller-gen object crd rbac:roleName=foresail paths=./api/... paths=./controllers/... \
+		output:crd:dir=config/crd/bases output:rbac:dir=config/rbac
+	go run -C hack/tools/codegen ./kernels $(CURDIR)/internal/nn/kernel
+
+GENERATED := api config internal/nn/kernel
+check-generated: ## Fail if make generate or go mod tidy would change anything
+	@fingerprint() { find $(GENERATED) -type f -exec cksum {} + | sort; }; before=$$(fingerprint) && \
+		$(MAKE) --no-print-directory generate && diff <(echo "$$before") <(fingerprint) || \
+		{ echo 'Generated files were out of date. Run make generate, and commit the result.'; exit 1; }
+	go mod tidy -diff
+
+clean: ## Remove what was built here; the tool cache stays
+	rm -rf bin dist

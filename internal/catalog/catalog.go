@@ -10,9 +10,13 @@ import (
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/forecast"
 	"github.com/foresail-dev/foresail/predictors"
+	"github.com/foresail-dev/foresail/predictors/attentionlstm"
+	"github.com/foresail-dev/foresail/predictors/dwtbigru"
 	"github.com/foresail-dev/foresail/predictors/elm"
 	"github.com/foresail-dev/foresail/predictors/lastvalue"
+	"github.com/foresail-dev/foresail/predictors/loaddynamics"
 	"github.com/foresail-dev/foresail/predictors/seasonal"
+	"github.com/foresail-dev/foresail/predictors/wetformer"
 )
 
 // entry is one predictor type other than Auto.
@@ -30,6 +34,10 @@ var entries = []entry{
 	{v1alpha1.PredictorLastValue, forecast.Cheap, "", fixed(lastvalue.New())},
 	{v1alpha1.PredictorSeasonal, forecast.Cheap, "", fixed(seasonal.New())},
 	{v1alpha1.PredictorELMEnsemble, forecast.Regular, "elmEnsemble", configured(elm.Defaults, elm.New)},
+	{v1alpha1.PredictorAttentionLSTM, forecast.Regular, "attentionLSTM", configured(attentionlstm.Defaults, attentionlstm.New)},
+	{v1alpha1.PredictorLoadDynamics, forecast.Challenger, "loadDynamics", configured(loaddynamics.Defaults, loaddynamics.New)},
+	{v1alpha1.PredictorWETformer, forecast.Challenger, "wetformer", configured(wetformer.Defaults, wetformer.New)},
+	{v1alpha1.PredictorDWTBiGRU, forecast.Challenger, "dwtBiGRU", configured(dwtbigru.Defaults, dwtbigru.New)},
 }
 
 func fixed(p predictors.Predictor) func([]byte) (predictors.Predictor, error) {

@@ -16,7 +16,11 @@ import (
 const horizon = 12
 
 // small keeps the tests quick; the code that runs is the same.
-var small = map[v1alpha1.PredictorType]string{}
+var small = map[v1alpha1.PredictorType]string{
+	v1alpha1.PredictorAttentionLSTM: `"scrollSteps":5,"batchSize":16,"epochs":20,`,
+	v1alpha1.PredictorDWTBiGRU:      `"hidden":8,"epochs":6,`,
+	v1alpha1.PredictorLoadDynamics:  `"trials":7,"epochs":8,"maxBatchSize":32,`,
+}
 
 // eachPredictor runs a test on every predictor, in every form.
 func eachPredictor(t *testing.T, test func(t *testing.T, p predictors.Predictor, form predictors.Form)) {

@@ -48,7 +48,7 @@ func keysOf(s *spec.Settings, m spec.Metric) keys {
 	target := s.Source.ScaleTargetRef
 	group := schema.FromAPIVersionAndKind(target.APIVersion, target.Kind).Group
 	var channels []string // only WETformer learns from the other metrics
-	if s.Source.Predictor.Type == "WETformer" {
+	if s.Source.Predictor.Type == v1alpha1.PredictorWETformer {
 		for _, other := range s.Metrics {
 			channels = append(channels, other.Name)
 		}

@@ -104,12 +104,16 @@ func TestEachPredictorDrivesAScaleUp(t *testing.T) {
 	for _, predictor := range []string{
 		"{type: Auto}",
 		"{type: ELMEnsemble, elmEnsemble: {experts: 3}}",
+		"{type: AttentionLSTM, attentionLSTM: {layers: 2, epochs: 3}}",
+		"{type: DWTBiGRU, dwtBiGRU: {hidden: 8, epochs: 3}}",
+		"{type: WETformer, wetformer: {epochs: 3}}",
+		"{type: LoadDynamics, loadDynamics: {trials: 6, epochs: 3}}",
 	} {
 		kind := strings.FieldsFunc(predictor, func(r rune) bool { return strings.ContainsRune(" ,}", r) })[1]
 		t.Run(kind, func(t *testing.T) {
 			t.Parallel()
 			s := newScene(t)
-			s.deploy(5.5, 2, 20*time.Minute)
+			s.deploy(5.5, 2, 40*time.Minute)
 			spec := fmt.Sprintf("{predictor: %s, mode: %%s}", predictor)
 			s.forecast(fmt.Sprintf(spec, "Observe"))
 			s.startOperator()

@@ -464,6 +464,166 @@ spec:
                   type: Auto
                 description: The model that forecasts demand.
                 properties:
+                  attentionLSTM:
+                    description: Settings for type AttentionLSTM.
+                    properties:
+                      batchSize:
+                        description: The windows in one training step.
+                        format: int32
+                        maximum: 256
+                        minimum: 1
+                        type: integer
+                      epochs:
+                        description: The most passes over the history.
+                        format: int32
+                        maximum: 200
+                        minimum: 1
+                        type: integer
+                      form:
+                        description: Standard (the default) adds the shared features.
+                          Paper is the published form.
+                        enum:
+                        - Standard
+                        - Paper
+                        type: string
+                      hidden:
+                        description: The size of each LSTM layer.
+                        format: int32
+                        maximum: 128
+                        minimum: 1
+                        type: integer
+                      huberDelta:
+                        description: Where the Paper form's Huber loss turns linear.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: huberDelta must be from 0.001 to 100
+                          rule: double(self) >= 0.001000 && double(self) <= 100.0
+                      l2:
+                        description: The weight of the L2 penalty.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: l2 must be from 0 to 1
+                          rule: double(self) >= 0.0 && double(self) <= 1.0
+                      layers:
+                        description: The LSTM layers in the encoder, and in the decoder.
+                        format: int32
+                        maximum: 3
+                        minimum: 1
+                        type: integer
+                      learningRate:
+                        description: Adam's learning rate.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: learningRate must be from 0.000001 to 1
+                          rule: double(self) >= 0.000001 && double(self) <= 1.0
+                      patience:
+                        description: The passes without progress on held-back history
+                          after which training stops.
+                        format: int32
+                        maximum: 50
+                        minimum: 1
+                        type: integer
+                      scrollSteps:
+                        description: The steps forecast in one pass. A longer horizon
+                          scrolls.
+                        format: int32
+                        maximum: 48
+                        minimum: 1
+                        type: integer
+                      window:
+                        description: The steps of history that the network reads.
+                        format: int32
+                        maximum: 128
+                        minimum: 2
+                        type: integer
+                    type: object
+                  dwtBiGRU:
+                    description: Settings for type DWTBiGRU.
+                    properties:
+                      batchSize:
+                        description: The windows in one training step.
+                        format: int32
+                        maximum: 256
+                        minimum: 1
+                        type: integer
+                      dropout:
+                        description: The share of outputs dropped in training.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: dropout must be from 0 to 0.9
+                          rule: double(self) >= 0.0 && double(self) <= 0.9
+                      epochs:
+                        description: The most passes over the history.
+                        format: int32
+                        maximum: 200
+                        minimum: 1
+                        type: integer
+                      form:
+                        description: Standard (the default) adds the shared features.
+                          Paper is the published form.
+                        enum:
+                        - Standard
+                        - Paper
+                        type: string
+                      hidden:
+                        description: The size of each direction of each GRU.
+                        format: int32
+                        maximum: 128
+                        minimum: 1
+                        type: integer
+                      l2:
+                        description: The weight of the L2 penalty.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: l2 must be from 0 to 1
+                          rule: double(self) >= 0.0 && double(self) <= 1.0
+                      learningRate:
+                        description: Adam's learning rate.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: learningRate must be from 0.000001 to 1
+                          rule: double(self) >= 0.000001 && double(self) <= 1.0
+                      levels:
+                        description: The levels of the wavelet transform. There is
+                          one band more.
+                        format: int32
+                        maximum: 4
+                        minimum: 1
+                        type: integer
+                      patience:
+                        description: The passes without progress on held-back history
+                          after which training stops.
+                        format: int32
+                        maximum: 50
+                        minimum: 1
+                        type: integer
+                      wavelet:
+                        description: The Daubechies wavelet.
+                        enum:
+                        - db1
+                        - db2
+                        - db3
+                        - db4
+                        type: string
+                      window:
+                        description: The steps of history that the network reads.
+                        format: int32
+                        maximum: 64
+                        minimum: 2
+                        type: integer
+                    type: object
                   elmEnsemble:
                     description: Settings for type ELMEnsemble.
                     properties:
@@ -561,6 +721,86 @@ spec:
                     - message: minHidden must not be above maxHidden
                       rule: '!has(self.minHidden) || !has(self.maxHidden) || self.minHidden
                         <= self.maxHidden'
+                  loadDynamics:
+                    description: Settings for type LoadDynamics.
+                    properties:
+                      epochs:
+                        description: The most passes over the history.
+                        format: int32
+                        maximum: 200
+                        minimum: 1
+                        type: integer
+                      form:
+                        description: Standard (the default) adds the shared features.
+                          Paper is the published form.
+                        enum:
+                        - Standard
+                        - Paper
+                        type: string
+                      l2:
+                        description: The weight of the L2 penalty.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: l2 must be from 0 to 1
+                          rule: double(self) >= 0.0 && double(self) <= 1.0
+                      learningRate:
+                        description: Adam's learning rate.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: learningRate must be from 0.000001 to 1
+                          rule: double(self) >= 0.000001 && double(self) <= 1.0
+                      maxBatchSize:
+                        description: The largest batch to try.
+                        format: int32
+                        maximum: 1024
+                        minimum: 1
+                        type: integer
+                      maxCells:
+                        description: The largest layer to try.
+                        format: int32
+                        maximum: 100
+                        minimum: 1
+                        type: integer
+                      maxLayers:
+                        description: The most layers to try.
+                        format: int32
+                        maximum: 5
+                        minimum: 1
+                        type: integer
+                      maxWindow:
+                        description: The longest window to try.
+                        format: int32
+                        maximum: 512
+                        minimum: 1
+                        type: integer
+                      minBatchSize:
+                        description: The smallest batch to try.
+                        format: int32
+                        maximum: 1024
+                        minimum: 1
+                        type: integer
+                      patience:
+                        description: The passes without progress on held-back history
+                          after which training stops.
+                        format: int32
+                        maximum: 50
+                        minimum: 1
+                        type: integer
+                      trials:
+                        description: The networks that the Bayesian optimisation tries.
+                        format: int32
+                        maximum: 100
+                        minimum: 1
+                        type: integer
+                    type: object
+                    x-kubernetes-validations:
+                    - message: minBatchSize must not be above maxBatchSize
+                      rule: '!has(self.minBatchSize) || !has(self.maxBatchSize) ||
+                        self.minBatchSize <= self.maxBatchSize'
                   type:
                     default: Auto
                     description: Auto blends the others by their errors on unseen
@@ -570,12 +810,127 @@ spec:
                     - LastValue
                     - Seasonal
                     - ELMEnsemble
+                    - AttentionLSTM
+                    - DWTBiGRU
+                    - WETformer
+                    - LoadDynamics
                     type: string
+                  wetformer:
+                    description: Settings for type WETformer.
+                    properties:
+                      batchSize:
+                        description: The windows in one training step.
+                        format: int32
+                        maximum: 256
+                        minimum: 1
+                        type: integer
+                      decoderLayers:
+                        description: The layers of the decoder.
+                        format: int32
+                        maximum: 3
+                        minimum: 1
+                        type: integer
+                      encoderLayers:
+                        description: The layers of the encoder.
+                        format: int32
+                        maximum: 3
+                        minimum: 1
+                        type: integer
+                      epochs:
+                        description: The most passes over the history.
+                        format: int32
+                        maximum: 200
+                        minimum: 1
+                        type: integer
+                      form:
+                        description: Standard (the default) adds the shared features.
+                          Paper is the published form.
+                        enum:
+                        - Standard
+                        - Paper
+                        type: string
+                      heads:
+                        description: The heads of external attention.
+                        format: int32
+                        maximum: 8
+                        minimum: 1
+                        type: integer
+                      l2:
+                        description: The weight of the L2 penalty.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: l2 must be from 0 to 1
+                          rule: double(self) >= 0.0 && double(self) <= 1.0
+                      learningRate:
+                        description: Adam's learning rate.
+                        maxLength: 16
+                        pattern: ^(0|[1-9][0-9]*)([.][0-9]+)?(e-?[0-9]{1,2})?$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: learningRate must be from 0.000001 to 1
+                          rule: double(self) >= 0.000001 && double(self) <= 1.0
+                      levels:
+                        description: The levels of each wavelet block.
+                        format: int32
+                        maximum: 6
+                        minimum: 1
+                        type: integer
+                      memorySlots:
+                        description: The size of the two shared memories.
+                        format: int32
+                        maximum: 64
+                        minimum: 2
+                        type: integer
+                      patience:
+                        description: The passes without progress on held-back history
+                          after which training stops.
+                        format: int32
+                        maximum: 50
+                        minimum: 1
+                        type: integer
+                      wavelet:
+                        description: The Daubechies wavelet.
+                        enum:
+                        - db1
+                        - db2
+                        - db3
+                        - db4
+                        type: string
+                      width:
+                        description: The size of each step's vector.
+                        format: int32
+                        maximum: 128
+                        minimum: 2
+                        type: integer
+                      window:
+                        description: The steps of history that the network reads.
+                        format: int32
+                        maximum: 128
+                        minimum: 4
+                        type: integer
+                    type: object
+                    x-kubernetes-validations:
+                    - message: width must be a multiple of heads
+                      rule: self.?width.orValue(16) % self.?heads.orValue(2) == 0
                 type: object
                 x-kubernetes-validations:
                 - fieldPath: .elmEnsemble
                   message: elmEnsemble needs type ELMEnsemble
                   rule: '!has(self.elmEnsemble) || self.type == ''ELMEnsemble'''
+                - fieldPath: .attentionLSTM
+                  message: attentionLSTM needs type AttentionLSTM
+                  rule: '!has(self.attentionLSTM) || self.type == ''AttentionLSTM'''
+                - fieldPath: .dwtBiGRU
+                  message: dwtBiGRU needs type DWTBiGRU
+                  rule: '!has(self.dwtBiGRU) || self.type == ''DWTBiGRU'''
+                - fieldPath: .wetformer
+                  message: wetformer needs type WETformer
+                  rule: '!has(self.wetformer) || self.type == ''WETformer'''
+                - fieldPath: .loadDynamics
+                  message: loadDynamics needs type LoadDynamics
+                  rule: '!has(self.loadDynamics) || self.type == ''LoadDynamics'''
               scaleTargetRef:
                 description: |-
                   The workload to scale: anything in this namespace that has a scale subresource and whose kind the

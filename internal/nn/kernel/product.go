@@ -71,3 +71,11 @@ func panelWidth(columns int) int {
 	}
 	return min(widest, 1<<(bits.Len(uint(columns))-1))
 }
+
+var one = [1]float32{1}
+
+// AddColumnSums adds the sum of each column of m to sums.
+func AddColumnSums(sums []float32, m Matrix) {
+	c := Vector(sums)
+	product(&c, &c, one[:], 0, 0, &m)
+}

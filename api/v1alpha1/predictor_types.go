@@ -17,7 +17,7 @@ const (
 	PredictorLoadDynamics  PredictorType = "LoadDynamics"
 )
 
-// PredictorSpec chooses the model. A setting that is left out has the default that docs/predictors.md lists.
+// PredictorSpec chooses the model. A setting that is left out has the default that docs/api.md lists.
 //
 // +kubebuilder:validation:XValidation:rule="!has(self.elmEnsemble) || self.type == 'ELMEnsemble'",message="elmEnsemble needs type ELMEnsemble",fieldPath=".elmEnsemble"
 // +kubebuilder:validation:XValidation:rule="!has(self.attentionLSTM) || self.type == 'AttentionLSTM'",message="attentionLSTM needs type AttentionLSTM",fieldPath=".attentionLSTM"

@@ -3,14 +3,18 @@ package catalog
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/forecast"
 	"github.com/foresail-dev/foresail/predictors"
 	"github.com/foresail-dev/foresail/predictors/attentionlstm"
+	"github.com/foresail-dev/foresail/predictors/boosted"
 	"github.com/foresail-dev/foresail/predictors/dwtbigru"
 	"github.com/foresail-dev/foresail/predictors/elm"
 	"github.com/foresail-dev/foresail/predictors/lastvalue"
@@ -25,8 +29,13 @@ type entry struct {
 	tier forecast.Tier
 	// field is the key of its settings in a PredictorSpec, or empty if it has none.
 	field string
+	maker
+}
+
+type maker struct {
 	// build applies settings, a JSON object or nil, over the defaults.
-	build func(settings []byte) (predictors.Predictor, error)
+	build    func(settings []byte) (predictors.Predictor, error)
+	defaults any
 }
 
 // entries rise in training cost.
@@ -40,12 +49,12 @@ var entries = []entry{
 	{v1alpha1.PredictorDWTBiGRU, forecast.Challenger, "dwtBiGRU", configured(dwtbigru.Defaults, dwtbigru.New)},
 }
 
-func fixed(p predictors.Predictor) func([]byte) (predictors.Predictor, error) {
-	return func([]byte) (predictors.Predictor, error) { return p, nil }
+func fixed(p predictors.Predictor) maker {
+	return maker{build: func([]byte) (predictors.Predictor, error) { return p, nil }}
 }
 
-func configured[S any](defaults func() S, create func(S) (predictors.Predictor, error)) func([]byte) (predictors.Predictor, error) {
-	return func(overrides []byte) (predictors.Predictor, error) {
+func configured[S any](defaults func() S, create func(S) (predictors.Predictor, error)) maker {
+	return maker{defaults: defaults(), build: func(overrides []byte) (predictors.Predictor, error) {
 		settings := defaults()
 		if overrides != nil {
 			if err := decodeStrictly(overrides, &settings); err != nil {
@@ -53,7 +62,7 @@ func configured[S any](defaults func() S, create func(S) (predictors.Predictor, 
 			}
 		}
 		return create(settings)
-	}
+	}}
 }
 
 func decodeStrictly(data []byte, target any) error {
@@ -110,5 +119,18 @@ func Roster(spec v1alpha1.PredictorSpec, quantile float64) (forecast.Roster, err
 			break
 		}
 	}
+	if roster.Blend {
+		return withTrees(roster, quantile)
+	}
 	return roster, nil
+}
+
+// withTrees adds what only Auto has: boosted trees as a member, and for its upper bound.
+func withTrees(roster forecast.Roster, quantile float64) (forecast.Roster, error) {
+	median, medianErr := boosted.New(0.5)
+	envelope, envelopeErr := boosted.New(quantile)
+	roster.Envelope = envelope
+	roster.Members = append(roster.Members, forecast.Member{Name: "BoostedTrees", Predictor: median, Tier: forecast.Regular})
+	slices.SortStableFunc(roster.Members, func(a, b forecast.Member) int { return cmp.Compare(a.Tier, b.Tier) })
+	return roster, errors.Join(medianErr, envelopeErr)
 }

@@ -1,10 +1,17 @@
 package catalog
 
 import (
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/predictors/attentionlstm"
+	"github.com/foresail-dev/foresail/predictors/dwtbigru"
+	"github.com/foresail-dev/foresail/predictors/elm"
+	"github.com/foresail-dev/foresail/predictors/loaddynamics"
+	"github.com/foresail-dev/foresail/predictors/wetformer"
 )
 
 func TestANamedPredictorComesWithItsStandIns(t *testing.T) {
@@ -34,6 +41,26 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		}
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %q", setting, err, want)
+		}
+	}
+}
+
+func TestEverySettingIsReachableFromTheSpec(t *testing.T) {
+	names := func(settings reflect.Type) (all []string) {
+		for _, field := range reflect.VisibleFields(settings) {
+			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
+				all = append(all, name)
+			}
+		}
+		return slices.Sorted(slices.Values(all))
+	}
+	for api, own := range map[any]any{
+		v1alpha1.ELMEnsembleSettings{}: elm.Settings{}, v1alpha1.AttentionLSTMSettings{}: attentionlstm.Settings{},
+		v1alpha1.DWTBiGRUSettings{}: dwtbigru.Settings{}, v1alpha1.WETformerSettings{}: wetformer.Settings{},
+		v1alpha1.LoadDynamicsSettings{}: loaddynamics.Settings{},
+	} {
+		if got, want := names(reflect.TypeOf(api)), names(reflect.TypeOf(own)); !slices.Equal(got, want) {
+			t.Errorf("%T has %v, want %v", api, got, want)
 		}
 	}
 }

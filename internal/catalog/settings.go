@@ -20,6 +20,15 @@ func settingsField(name v1alpha1.PredictorType) string {
 	return ""
 }
 
+// Defaults returns the default settings under a field of a PredictorSpec, or nil if there is no such field.
+func Defaults(field string) (settings map[string]json.RawMessage) {
+	if i := slices.IndexFunc(entries, func(e entry) bool { return e.field == field }); i >= 0 {
+		encoded, _ := json.Marshal(entries[i].defaults) // plain data always encodes, and decodes again
+		_ = json.Unmarshal(encoded, &settings)
+	}
+	return settings
+}
+
 // Spec returns the spec of a predictor type with settings given as text, keyed by their names in the API.
 func Spec(name v1alpha1.PredictorType, settings map[string]string) (v1alpha1.PredictorSpec, error) {
 	spec := v1alpha1.PredictorSpec{Type: name}
@@ -38,7 +47,7 @@ func Spec(name v1alpha1.PredictorType, settings map[string]string) (v1alpha1.Pre
 			err = set(number)
 		}
 		if err != nil {
-			return spec, fmt.Errorf("%s has no setting %q: docs/predictors.md lists them", name, key)
+			return spec, fmt.Errorf("%s has no setting %q: docs/api.md lists them", name, key)
 		}
 		if _, err := Roster(spec, 0.5); err != nil {
 			return spec, fmt.Errorf("%s=%s: %w", key, text, err)

@@ -65,3 +65,5 @@ func (c *clock) phase(i int, period time.Duration) float64 {
 	cycles := (float64(c.start-firstMonday) + float64(i)*c.step + c.offset(i)) / period.Seconds()
 	return cycles - math.Floor(cycles)
 }
+
+func (c *clock) weekend(i int) bool { return c.phase(i, 7*24*time.Hour) >= 5.0/7 }

@@ -99,6 +99,20 @@ func (f *Frame) movement(from, to, samples int) float64 {
 	return sum / n
 }
 
+// medianMovement returns the median size of the first or second differences in [from, to], or a gap.
+// Second differences leave out a steady trend.
+func (f *Frame) medianMovement(from, to, order int) float64 {
+	sizes := f.scratch[:0]
+	for i := max(from, order); i <= to; i++ {
+		change := f.values[i] - f.values[i-1]
+		if order == 2 {
+			change -= f.values[i-1] - f.values[i-2]
+		}
+		sizes = appendObserved(sizes, math.Abs(change))
+	}
+	return stats.Median(sizes)
+}
+
 func appendObserved(values []float64, v float64) []float64 {
 	if series.IsGap(v) {
 		return values

@@ -12,12 +12,14 @@ const (
 	// Linear is the number of features that are changes from the last value, in units of the origin's scale.
 	// They come first in a row, and suit a linear model.
 	Linear = originLinear + targetLinear
-	// Width is the length of a whole row. The features after the linear ones describe the moment: the clock,
-	// the level, and how jumpy the load is. Only a non-linear model can use them.
-	Width = Linear + originContext + targetContext
+	// Risks is the number of features that come next, in the same unit. None is negative, and each is a reason to
+	// expect a larger error: how jumpy the load is, and how high it has been.
+	Risks = originRisks + targetRisks
+	// Width is the length of a whole row. It ends with the level, the lead and the clock.
+	Width = Linear + Risks + 5
 
-	originLinear, targetLinear   = 22, 18
-	originContext, targetContext = 8, 7
+	originLinear, targetLinear = 22, 18
+	originRisks, targetRisks   = 13, 4
 
 	recentSteps = 12
 )
@@ -34,10 +36,11 @@ type Origin struct {
 	frame      *Frame
 	level      float64 // the last few steps' mean
 	recentMove float64
+	calmMove   float64 // as recentMove, but blind to a lone spike
 	dayMove    float64
 	likeness   [profileDays]float64 // how well each earlier day matches today so far
 	linear     [originLinear]float32
-	context    [originContext]float32
+	risks      [originRisks]float32
 }
 
 // Origin returns the features at step t. Some step up to t must be observed.
@@ -48,7 +51,8 @@ func (f *Frame) Origin(t int) Origin {
 	o := Origin{frame: f, Index: t, Last: last, level: (lags[3] + lags[4] + last) / 3}
 	o.dayMove = or(f.movement(t-max(f.day, maxSamples)+1, t, 6*maxSamples), 0)
 	o.recentMove = or(f.movement(t-23, t, maxSamples), o.dayMove)
-	o.Scale = 0.5*o.recentMove + 0.5*o.dayMove + f.stage.Floor
+	o.calmMove = or(f.medianMovement(t-23, t, 1), o.recentMove)
+	o.Scale = 0.6*o.recentMove + 0.4*o.dayMove + f.stage.Floor
 	o.compareDays()
 
 	now := f.profile(t)
@@ -67,10 +71,12 @@ func (f *Frame) Origin(t int) Origin {
 	if recent := f.sample(t-recentSteps+1, t); len(recent) > 0 {
 		high, low = slices.Max(recent), slices.Min(recent)
 	}
-	o.relative(o.context[:],
-		high-last, low-last, f.movement(t-3, t, maxSamples), f.movement(t-11, t, maxSamples), o.dayMove,
-		now.dayMovement, stats.Quantile(f.sample(t-f.day+1, t), 0.95)-last, 0)
-	o.context[originContext-1] = float32(math.Asinh(or(last/f.stage.Floor, 0)))
+	excess := last - f.median(t-15, t)
+	o.relative(o.risks[:],
+		high-last, last-low, max(0, excess), max(0, -excess), max(0, stats.Quantile(f.sample(t-f.day+1, t), 0.95)-last),
+		math.Abs(last-lags[4]), f.movement(t-3, t, maxSamples), f.movement(t-11, t, maxSamples), o.dayMove,
+		o.calmMove, f.medianMovement(t-47, t, 1), f.medianMovement(t-11, t, 2), min(last/50, 20*o.Scale),
+	)
 	return o
 }
 
@@ -108,8 +114,8 @@ func (o *Origin) meanExcess(n int, expected func(*profile) float64) float64 {
 	return stats.TrimmedMean(excess)
 }
 
-// compareDays weighs each earlier day by how closely its last six hours match today's. That tells working
-// days from weekends and holidays without a calendar.
+// compareDays weighs each earlier day by how closely its last six hours match today's. That tells holidays from
+// working days without a calendar. Early in the day little differs yet, so weekends and weekdays also prefer their kind.
 func (o *Origin) compareDays() {
 	f := o.frame
 	const hours = 6
@@ -126,7 +132,9 @@ func (o *Origin) compareDays() {
 			}
 		}
 		closeness := o.Scale / (distance/n + 0.3*o.Scale)
-		o.likeness[day] = or(closeness*closeness, 0)
+		if o.likeness[day] = or(closeness*closeness, 0); f.clock.weekend(then) != f.clock.weekend(o.Index) {
+			o.likeness[day] /= 8
+		}
 	}
 }
 
@@ -149,13 +157,16 @@ func (o *Origin) Row(dst []float32, lead int) {
 	if len(dst) == Linear {
 		return
 	}
-	copy(dst[Linear:], o.context[:])
-	moment := dst[Linear+originContext:]
-	o.relative(moment, then.hourHigh-o.Last, then.dayHigh-o.Last, then.dayMovement)
-	moment[3] = float32(lead) / float32(f.stage.Horizon)
-	moment[4] = float32(f.clock.phase(target, series.Day/24))
-	moment[5] = float32(f.clock.phase(target, series.Day))
-	moment[6] = float32(math.Floor(f.clock.phase(target, series.Week) * 7 / 5)) // 1 at the weekend
+	copy(dst[Linear:], o.risks[:])
+	o.relative(dst[Linear+originRisks:], max(0, then.hourHigh-o.Last), max(0, then.dayHigh-o.Last), then.dayMovement, then.hourMovement)
+	moment := dst[Linear+Risks:]
+	moment[0] = float32(math.Asinh(or(o.Last/f.stage.Floor, 0)))
+	moment[1] = float32(lead) / float32(f.stage.Horizon)
+	moment[2] = float32(f.clock.phase(target, series.Day/24))
+	moment[3] = float32(f.clock.phase(target, series.Day))
+	if moment[4] = 0; f.clock.weekend(target) {
+		moment[4] = 1
+	}
 }
 
 // dailyChange returns how demand moved between two times of day: on a usual day, and on days like today.
@@ -203,7 +214,7 @@ func (o *Origin) Jumpiness(lead int) float64 {
 	f := o.frame
 	latest := or(f.movement(o.Index-5, o.Index, maxSamples), o.recentMove)
 	usual := or(f.profile(o.Index+lead).dayMovement, o.recentMove)
-	return 0.2*latest + 0.3*o.recentMove + 0.15*o.dayMove + 0.35*usual + f.stage.Floor/2
+	return 0.15*latest + 0.1*o.recentMove + 0.35*o.calmMove + 0.1*o.dayMove + 0.3*usual + f.stage.Floor/2
 }
 
 // Change returns the observed change lead steps ahead in units of the scale, or a gap. It is the one method

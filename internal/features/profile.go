@@ -18,8 +18,8 @@ const (
 type profile struct {
 	tag int // the step's index plus one; zero marks an unused slot
 
-	hours                                     [profileHours]float64 // each earlier hour
-	hourRecent, hourLevel, hourBump, hourHigh float64
+	hours                                                   [profileHours]float64 // each earlier hour
+	hourRecent, hourLevel, hourBump, hourHigh, hourMovement float64
 
 	days, daysNear, daysWide                        [profileDays]float64 // each earlier day: as it was, and smoothed
 	dayRaw, dayLevel, dayBump, dayHigh, dayMovement float64
@@ -44,19 +44,20 @@ func (f *Frame) profile(i int) *profile {
 
 func (f *Frame) fillHourly(p *profile, i int) {
 	var rawSpace, bumpSpace [profileHours]float64
-	raw, bumps := rawSpace[:0], bumpSpace[:0]
+	raw, bumps, rises := rawSpace[:0], bumpSpace[:0], 0.0
 	first := (f.stage.Horizon + f.hour - 1) / f.hour
 	for k := range profileHours {
 		j := i - (first+k)*f.hour
 		p.hours[k] = f.at(j)
 		if v := p.hours[k]; !series.IsGap(v) {
-			raw = append(raw, v)
+			raw, rises = append(raw, v), rises+max(0, or(v-f.at(j-1), 0))
 			bumps = append(bumps, v-f.mean(j-f.hour+1, j))
 		}
 	}
 	p.hourRecent = stats.Median(raw[:min(3, len(raw))])
 	p.hourLevel = stats.Median(raw[:min(9, len(raw))])
 	p.hourHigh = stats.Quantile(raw, 0.9)
+	p.hourMovement = rises / float64(len(raw))
 	p.hourBump = stats.TrimmedMean(bumps)
 }
 

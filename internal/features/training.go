@@ -38,7 +38,7 @@ func TrainingOrigins(history predictors.History, needed, limit int, random *rand
 // Weight returns how much an origin counts in training, around 1. Recent origins count more. So do jumpy
 // ones, since errors are paid in demand and not in units of the scale.
 func (o *Origin) Weight() float64 {
-	const halfLifeDays = 10
+	const halfLifeDays = 5
 	f := o.frame
 	age := float64(len(f.values)-o.Index) / float64(f.day)
 	return math.Exp2(-age/halfLifeDays) * math.Sqrt(or(o.Scale/(10*f.stage.Floor), 1))

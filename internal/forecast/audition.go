@@ -128,21 +128,17 @@ func eachOutcome(trials []trial, visit func(i, lead int, actual float64)) {
 }
 
 func newBlend(trials []trial) blend {
-	var b blend
 	horizon := len(trials[0].actual)
-	for range trials[0].votes {
-		b.Errors = append(b.Errors, make([]float64, horizon))
-	}
-	counts := make([]float64, horizon)
+	b, counts := emptyBlend(len(trials[0].votes), horizon), make([]float64, horizon)
 	eachOutcome(trials, func(i, lead int, actual float64) {
 		counts[lead]++
-		b.learn(trials[i].votes, lead, actual, 1/counts[lead])
+		b.noteVotes(trials[i].votes, lead, actual, 1/counts[lead])
 	})
 	return b
 }
 
 func blendedPoints(b *blend, trials []trial) [][]float64 {
-	weights, points := b.allWeights(), make([][]float64, len(trials))
+	weights, points := b.weights(), make([][]float64, len(trials))
 	for i, t := range trials {
 		points[i] = mix(weights, t.votes)
 	}
@@ -164,11 +160,14 @@ func (j *Job) newScorecard(trials []trial) *scorecard {
 			points[i] = t.votes[len(t.votes)-1]
 		}
 	}
-	card.Bound = calibrate(trials, points, j.config.Quantile, true)
-	card.Fallback = calibrate(trials, lasts, j.config.Quantile, false)
-	forecasts := make([]issued, len(trials))
+	known := byEnvelope
+	if trials[0].envelope != nil {
+		known = shapes
+	}
+	card.Bound, card.Fallback = calibrate(trials, points, j.config.Quantile, known), calibrate(trials, lasts, j.config.Quantile, byEnvelope)
+	forecasts, weights := make([]issued, len(trials)), card.Bound.Losses.weights()
 	for i, t := range trials {
-		forecasts[i] = issued{ballot: t.ballot, point: points[i], upper: card.Bound.upper(points[i], t.ballot, true)}
+		forecasts[i] = issued{ballot: t.ballot, point: points[i], upper: card.Bound.upper(t.ballot, points[i], weights)}
 	}
 	n := 0.0
 	eachOutcome(trials, func(i, lead int, actual float64) {

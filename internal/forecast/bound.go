@@ -3,57 +3,104 @@ package forecast
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/internal/stats"
 )
 
-// bound is the margin above a point forecast. Its shape follows the moment; its size is calibrated on errors
-// made on unseen data, and then corrected by every hit and miss (adaptive conformal inference).
+// A margin above the point forecast can take several shapes. Each is a guess at what makes errors large.
+const (
+	byJumpiness = iota
+	byLevel
+	byEnvelope // only where the roster has one
+	shapes
+)
+
+// bound turns a point forecast into an upper bound. It blends the shapes by their recent pinball loss, and
+// corrects the size by every hit and miss (adaptive conformal inference). All of it comes from unseen data.
 type bound struct {
-	// Spread turns jumpiness into a margin, by lead.
-	Spread []float64
+	// Sizes scales each shape to the quantile, by lead. Losses has the same layout.
+	Sizes  [][]float64
+	Losses blend
 	// Gain is the factor that coverage has called for, by lead.
 	Gain []float64
+	// Alarm is the share of misses in the last few steps. It widens the far leads, whose own misses are
+	// reported too late to help.
+	Alarm float64
 }
 
 const (
-	envelopeShare    = 0.6
-	gainRate         = 0.04
-	minGain, maxGain = 0.3, 4.0
+	// gainRate is the rate at a lead of twelve steps. Nearer leads learn more slowly: their misses come singly and
+	// not in runs, so each says less, and a restless gain there would cost replicas.
+	gainRate         = 0.2
+	minGain, maxGain = 0.6, 6.0
+	alarmSteps       = 4
+	alarmWeight      = 5
 )
 
-func (b *bound) margin(lead int, point float64, ballot *ballot, useEnvelope bool) float64 {
-	margin := b.Spread[lead] * ballot.jumpiness[lead]
-	if useEnvelope && ballot.envelope != nil {
-		margin += envelopeShare * (max(ballot.envelope[lead]-point, 0) - margin)
+// shape returns a margin before it is sized.
+func (b *ballot) shape(kind, lead int, point float64) float64 {
+	switch {
+	case kind == byLevel:
+		return max(point, b.recentPeak)
+	case kind == byEnvelope && b.envelope != nil:
+		return max(b.envelope[lead]-point, 0.1*b.jumpiness[lead])
+	default:
+		return b.jumpiness[lead]
 	}
-	return b.Gain[lead] * margin
 }
 
-func (b *bound) upper(point []float64, ballot *ballot, useEnvelope bool) []float64 {
+// margins returns each shape's margin.
+func (b *bound) margins(ballot *ballot, lead int, point float64) []float64 {
+	margins := make([]float64, len(b.Sizes))
+	for kind, sizes := range b.Sizes {
+		margins[kind] = sizes[lead] * ballot.shape(kind, lead, point)
+	}
+	return margins
+}
+
+func (b *bound) upper(ballot *ballot, point []float64, weights [][]float64) []float64 {
 	upper := make([]float64, len(point))
 	for lead, p := range point {
-		upper[lead] = p + b.margin(lead, p, ballot, useEnvelope)
+		alarm := 1 + alarmWeight*b.Alarm*float64(lead)/float64(max(len(point), 12))
+		upper[lead] = p + b.Gain[lead]*alarm*floats.Dot(weights[lead], b.margins(ballot, lead, p))
 	}
 	return upper
 }
 
-func (b *bound) learn(lead int, covered bool, quantile float64) {
-	push := quantile
-	if covered {
-		push--
-	}
-	b.Gain[lead] = stats.Clamp(b.Gain[lead]*math.Exp(gainRate*push), minGain, maxGain)
+// outcome is what came of one lead of a bound.
+type outcome struct {
+	lead                 int
+	point, upper, actual float64
 }
 
-// calibrate fits a bound to the held-back errors of the given points.
-func calibrate(trials []trial, points [][]float64, quantile float64, useEnvelope bool) bound {
+func (b *bound) learn(ballot *ballot, o outcome, quantile, rate float64) {
+	b.learnLosses(ballot, o, quantile, rate)
+	missed := 0.0
+	if o.actual > o.upper {
+		missed = 1
+	}
+	b.Alarm += (missed - b.Alarm) / float64(alarmSteps*len(b.Gain))
+	speed := gainRate * math.Pow(float64(min(o.lead+1, 12))/12, 0.6)
+	b.Gain[o.lead] = stats.Clamp(b.Gain[o.lead]*math.Exp(speed*(missed-(1-quantile))), minGain, maxGain)
+}
+
+func (b *bound) learnLosses(ballot *ballot, o outcome, quantile, rate float64) {
+	for kind, margin := range b.margins(ballot, o.lead, o.point) {
+		over := o.actual - o.point - margin
+		b.Losses.note(kind, o.lead, max(quantile*over, (quantile-1)*over), rate)
+	}
+}
+
+// calibrate fits a bound, of the first n shapes, to the held-back errors of the given points.
+func calibrate(trials []trial, points [][]float64, quantile float64, n int) bound {
 	horizon := len(points[0])
-	b := bound{Spread: make([]float64, horizon), Gain: make([]float64, horizon)}
 	// needed returns the quantile of error over unit, pooled with the neighbouring leads to steady it.
-	needed := func(lead int, unit func(i, lead int) float64, fallback float64) float64 {
+	needed := func(lead int, fallback float64, unit func(i, lead int) float64) float64 {
 		var ratios []float64
-		for near := lead - (lead+1)/3; near < min(horizon, lead+(lead+1)/3+1); near++ {
+		reach := min((lead+1)/3, 4)
+		for near := lead - reach; near < min(horizon, lead+reach+1); near++ {
 			for i, t := range trials {
 				if ratio := (t.actual[near] - points[i][near]) / unit(i, near); !series.IsGap(ratio) {
 					ratios = append(ratios, ratio)
@@ -63,18 +110,30 @@ func calibrate(trials []trial, points [][]float64, quantile float64, useEnvelope
 		if len(ratios) < 8 {
 			return fallback
 		}
-		return stats.Quantile(ratios, min(1, quantile*(1+1/float64(len(ratios)))))
+		return max(1e-4, stats.Quantile(ratios, min(1, quantile*(1+1/float64(len(ratios))))))
 	}
-	spread := 3.0
-	for lead := range horizon {
-		spread = max(0.05, needed(lead, func(i, lead int) float64 { return trials[i].jumpiness[lead] }, spread))
-		b.Spread[lead], b.Gain[lead] = spread, 1
+
+	b := bound{Losses: emptyBlend(n, horizon), Gain: make([]float64, horizon)}
+	for kind := range n {
+		sizes, size := make([]float64, horizon), [shapes]float64{byJumpiness: 3, byLevel: 0.2, byEnvelope: 1}[kind]
+		for lead := range sizes {
+			if kind != byEnvelope { // which is a quantile already
+				size = needed(lead, size, func(i, lead int) float64 { return trials[i].shape(kind, lead, points[i][lead]) })
+			}
+			sizes[lead] = size
+		}
+		b.Sizes = append(b.Sizes, sizes)
 	}
-	gains := make([]float64, horizon)
-	for lead := range gains {
-		gain := needed(lead, func(i, lead int) float64 { return b.margin(lead, points[i][lead], trials[i].ballot, useEnvelope) }, 1)
-		gains[lead] = stats.Clamp(gain, 0.7, 1.5)
+	counts := make([]float64, horizon)
+	eachOutcome(trials, func(i, lead int, actual float64) {
+		counts[lead]++
+		b.learnLosses(trials[i].ballot, outcome{lead: lead, point: points[i][lead], actual: actual}, quantile, 1/counts[lead])
+	})
+	weights := b.Losses.weights()
+	for lead := range b.Gain {
+		b.Gain[lead] = stats.Clamp(needed(lead, 1, func(i, lead int) float64 {
+			return floats.Dot(weights[lead], b.margins(trials[i].ballot, lead, points[i][lead]))
+		}), 0.8, 1.5)
 	}
-	b.Gain = gains
 	return b
 }

@@ -24,6 +24,8 @@ type ballot struct {
 	votes     [][]float64 // by model, then lead
 	envelope  []float64   // may be nil
 	jumpiness []float64
+	// recentPeak is the higher of the last two values.
+	recentPeak float64
 }
 
 func (b *ballot) last() []float64 { return b.votes[0] }
@@ -33,6 +35,9 @@ func (e *ensemble) ask(history predictors.History) (*ballot, error) {
 	t := len(history.Values) - 1
 	b := &ballot{origin: timeline(history).Time(t), jumpiness: make([]float64, e.stage.Horizon)}
 	origin := e.stage.Frame(history).Origin(t)
+	var recent [2]float64
+	series.Window(recent[:], history.Values, t)
+	b.recentPeak = slices.Max(recent[:])
 	for i := range b.jumpiness {
 		b.jumpiness[i] = origin.Jumpiness(i + 1)
 	}

@@ -29,14 +29,14 @@ func (f *Forecast) Index(t time.Time) int {
 	return series.Series{Start: f.Time(0), Step: f.Step}.Index(t)
 }
 
-// Peak returns the highest need among the steps that [from, to] touches, and when that step begins.
-// It reports false if the forecast has run out by from. A span that ends before the first step gets that step.
-func (f *Forecast) Peak(from, to time.Time) (need float64, at time.Time, ok bool) {
-	first := max(0, f.Index(from))
-	for i := first; i <= max(first, f.Index(to)) && i < len(f.Need); i++ {
-		if !ok || f.Need[i] > need {
-			need, at, ok = f.Need[i], f.Time(i), true
+// Peak returns the step with the highest need among those that [from, to] touches. It reports false if the
+// forecast has run out by from. A span that ends before the first step gets that step.
+func (f *Forecast) Peak(from, to time.Time) (peak int, ok bool) {
+	peak = max(0, f.Index(from))
+	for i := peak + 1; i <= f.Index(to) && i < len(f.Need); i++ {
+		if f.Need[i] > f.Need[peak] {
+			peak = i
 		}
 	}
-	return need, at, ok
+	return peak, peak < len(f.Need)
 }

@@ -42,7 +42,7 @@ func (f *Forecaster) Health() Health {
 		h.Shares = []Share{{Name: f.ensemble.names[len(f.ensemble.names)-1], Weight: 1}}
 		return h
 	}
-	for k, weight := range f.card.Blend.weights(f.config.Horizon / 3) {
+	for k, weight := range f.card.Blend.weightsAt(f.config.Horizon / 3) {
 		h.Shares = append(h.Shares, Share{Name: f.ensemble.names[k], Weight: weight})
 	}
 	slices.SortStableFunc(h.Shares, func(a, b Share) int { return cmp.Compare(b.Weight, a.Weight) })

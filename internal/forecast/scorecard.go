@@ -43,9 +43,12 @@ type issued struct {
 func (s *scorecard) issue(b *ballot, blended bool) issued {
 	point := b.votes[len(b.votes)-1]
 	if blended {
-		point = mix(s.Blend.allWeights(), b.votes)
+		point = mix(s.Blend.weights(), b.votes)
 	}
-	return issued{ballot: b, point: point, upper: s.Bound.upper(point, b, true), fallback: s.Fallback.upper(b.last(), b, false)}
+	return issued{
+		ballot: b, point: point,
+		upper: s.Bound.upper(b, point, s.Bound.Losses.weights()), fallback: s.Fallback.upper(b, b.last(), s.Fallback.Losses.weights()),
+	}
 }
 
 func (i issued) score(lead int, actual float64) accuracy {
@@ -58,9 +61,9 @@ func (i issued) score(lead int, actual float64) accuracy {
 
 func (s *scorecard) learn(i issued, lead int, actual, quantile float64, step time.Duration) {
 	memory := float64(max(series.Steps(series.Day, step), 96))
-	s.Blend.learn(i.votes, lead, actual, 1/memory)
-	s.Bound.learn(lead, actual <= i.upper[lead], quantile)
-	s.Fallback.learn(lead, actual <= i.fallback[lead], quantile)
+	s.Blend.noteVotes(i.votes, lead, actual, 1/memory)
+	s.Bound.learn(i.ballot, outcome{lead, i.point[lead], i.upper[lead], actual}, quantile, 1/memory)
+	s.Fallback.learn(i.ballot, outcome{lead, i.last()[lead], i.fallback[lead], actual}, quantile, 1/memory)
 	samples, sample := memory*float64(len(i.point)), i.score(lead, actual)
 	s.Long.learn(sample, 1/samples)
 	s.Short.learn(sample, 8/samples)

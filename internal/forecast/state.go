@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/foresail-dev/foresail/internal/features"
 )
@@ -16,6 +17,8 @@ type State struct {
 	Stage    features.Stage
 	Card     scorecard
 	Schedule schedule
+	// Scored is the end of the newest step that the calibration has seen.
+	Scored time.Time
 }
 
 // State returns what Restore needs, or nil while there is no model. It shares memory with the forecaster, so
@@ -24,8 +27,8 @@ func (f *Forecaster) State(cheapOnly bool) (*State, error) {
 	if f.ensemble == nil {
 		return nil, nil
 	}
-	s := &State{Stage: f.ensemble.stage, Card: f.card, Schedule: f.schedule}
-	s.Card.Blend.Errors = nil
+	s := &State{Stage: f.ensemble.stage, Card: f.card, Schedule: f.schedule, Scored: f.now}
+	s.Card.Blend.Losses = nil
 	for k, name := range f.ensemble.names {
 		if member, _ := f.config.Roster.member(name); cheapOnly && member.Tier != Cheap {
 			s.Schedule.AuditionedSteps = 0
@@ -36,7 +39,7 @@ func (f *Forecaster) State(cheapOnly bool) (*State, error) {
 			return nil, fmt.Errorf("encoding %s: %w", name, err)
 		}
 		s.Names, s.Models = append(s.Names, name), append(s.Models, data)
-		s.Card.Blend.Errors = append(s.Card.Blend.Errors, f.card.Blend.Errors[k])
+		s.Card.Blend.Losses = append(s.Card.Blend.Losses, f.card.Blend.Losses[k])
 	}
 	var err error
 	if f.ensemble.envelope != nil && cheapOnly {
@@ -58,6 +61,7 @@ func Restore(config Config, state *State) (f *Forecaster, err error) {
 		return nil, errors.New("the stored calibration has the wrong shape")
 	}
 	f.ensemble, f.card, f.schedule = &ensemble{names: state.Names, stage: state.Stage}, state.Card, state.Schedule
+	f.now = state.Scored
 	for k, name := range state.Names {
 		member, known := config.Roster.member(name)
 		if !known {
@@ -79,7 +83,13 @@ func Restore(config Config, state *State) (f *Forecaster, err error) {
 
 func (s *State) fits(horizon int) bool {
 	c := &s.Card
-	byLead := append([][]float64{c.Bound.Spread, c.Bound.Gain, c.Fallback.Spread, c.Fallback.Gain}, c.Blend.Errors...)
-	return len(s.Names) > 0 && len(s.Models) == len(s.Names) && len(c.Blend.Errors) == len(s.Names) &&
+	byLead := slices.Clone(c.Blend.Losses)
+	for _, b := range []bound{c.Bound, c.Fallback} {
+		if len(b.Sizes) == 0 || len(b.Sizes) != len(b.Losses.Losses) {
+			return false
+		}
+		byLead = slices.Concat(byLead, b.Sizes, b.Losses.Losses, [][]float64{b.Gain})
+	}
+	return len(s.Names) > 0 && len(s.Models) == len(s.Names) && len(c.Blend.Losses) == len(s.Names) &&
 		s.Stage.Horizon == horizon && !slices.ContainsFunc(byLead, func(v []float64) bool { return len(v) != horizon })
 }

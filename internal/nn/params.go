@@ -3,6 +3,7 @@ package nn
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/foresail-dev/foresail/internal/nn/kernel"
 )
@@ -51,6 +52,11 @@ func (p *Params) Trainable() []float32 {
 		}
 	})
 	return p.gradient
+}
+
+// Trained returns the tensors that training changes.
+func (p *Params) Trained() []*Tensor {
+	return slices.DeleteFunc(slices.Clone(p.tensors), func(t *Tensor) bool { return p.frozen[t] })
 }
 
 // Filled adds weights that all begin at value.

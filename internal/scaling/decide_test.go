@@ -20,6 +20,12 @@ func ahead(need ...float64) *forecast.Forecast {
 	return &forecast.Forecast{Origin: noon.Add(-5 * time.Minute), Step: 5 * time.Minute, Point: need, Upper: need, Need: need}
 }
 
+func bounded(point, upper float64) *forecast.Forecast {
+	f := ahead(upper)
+	f.Point = []float64{point}
+	return f
+}
+
 func cpu(present float64, f *forecast.Forecast) Metric {
 	return Metric{Name: "cpu", PerPod: 1, Present: present, Forecast: f}
 }
@@ -34,7 +40,9 @@ func TestOneDecision(t *testing.T) {
 		limit   Limit
 		reason  string
 	}{
-		"the peak within the start-up time":      {[]Metric{cpu(3, ahead(4, 6.2, 30))}, 7, NoLimit, "6.2 at 12:05 UTC needs 7 pods."},
+		"the peak within the start-up time":      {[]Metric{cpu(3, ahead(4, 6.2, 30))}, 7, NoLimit, "at 12:05 UTC is 6.2, with a bound of 6.2, which calls for 7 pods."},
+		"a bound goes to the nearest pod":        {[]Metric{cpu(3, bounded(4, 6.4))}, 6, NoLimit, ""},
+		"but keeps half of its margin":           {[]Metric{cpu(3, bounded(5.8, 6.4))}, 7, NoLimit, ""},
 		"present demand above the forecast":      {[]Metric{cpu(14, ahead(4, 4))}, 14, NoLimit, "Present cpu"},
 		"the largest wish wins":                  {[]Metric{cpu(1, ahead(2)), {Name: "rps", PerPod: 50, Present: 600, Forecast: ahead(1)}}, 12, NoLimit, "rps"},
 		"no model scales up":                     {[]Metric{cpu(15, nil)}, 15, NoLimit, "Present"},

@@ -68,10 +68,11 @@ func (m Metric) forecastWish(now time.Time, startup time.Duration) (wish, bool) 
 	if m.Forecast == nil {
 		return wish{}, false
 	}
-	need, at, ok := m.Forecast.Peak(now, now.Add(startup))
-	if !ok || series.IsGap(need) {
+	peak, ok := m.Forecast.Peak(now, now.Add(startup))
+	if !ok || series.IsGap(m.Forecast.Need[peak]) {
 		return wish{}, false
 	}
+	need, point := m.Forecast.Need[peak], m.Forecast.Point[peak]
 	replicas, amount := toReplicas(need/m.PerPod), m.format(need)
 	switch {
 	case m.Forecast.Bridging:
@@ -79,8 +80,11 @@ func (m Metric) forecastWish(now time.Time, startup time.Duration) (wish, bool) 
 	case m.Forecast.Gated:
 		return wish{replicas, fmt.Sprintf("Recent %s demand with headroom, %s, needs %s", m.Name, amount, pods(replicas))}, true
 	default:
-		return wish{replicas, fmt.Sprintf("Forecast %s demand of up to %s at %s needs %s",
-			m.Name, amount, at.UTC().Format("15:04 MST"), pods(replicas))}, true
+		// Always rounding a bound up would buy a higher quantile than was asked for, at half a pod on average.
+		// So it goes to the nearest pod, as long as that leaves half of the margin.
+		replicas = toReplicas(max(need/m.PerPod-0.5, (need+point)/2/m.PerPod))
+		return wish{replicas, fmt.Sprintf("Forecast %s demand at %s is %s, with a bound of %s, which calls for %s",
+			m.Name, m.Forecast.Time(peak).UTC().Format("15:04 MST"), m.format(point), amount, pods(replicas))}, true
 	}
 }
 

@@ -44,8 +44,6 @@ type layout struct {
 	// firstLine is the line on which the data begins, after any title and header.
 	firstLine int
 	hasHeader bool
-	// width is the number of cells in the header.
-	width int
 }
 
 func detectLayout(text, sample string, separator rune) (*layout, error) {
@@ -128,6 +126,9 @@ func (l *layout) name(header []string) {
 	for len(l.kinds) < len(header) {
 		l.kinds = append(l.kinds, emptyCell)
 	}
+	if l.hasHeader {
+		l.kinds = l.kinds[:len(header)]
+	}
 	for i := range l.kinds {
 		if name := strings.TrimLeft((row{cells: header}).cell(i), "# "); name != "" {
 			l.names = append(l.names, name)
@@ -135,7 +136,6 @@ func (l *layout) name(header []string) {
 			l.names = append(l.names, unnamed(i))
 		}
 	}
-	l.width = len(header)
 }
 
 func unnamed(i int) string { return fmt.Sprintf("column %d", i+1) }

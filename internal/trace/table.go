@@ -88,9 +88,9 @@ func (r *reader) collect(text string, separator rune, l *layout, columns roles) 
 		if len(footer) > 0 {
 			return nil, footer[0].errorf("does not belong in column %q: mend or remove the row", l.names[key])
 		}
-		if l.hasHeader && len(row.cells) > l.width {
+		if l.hasHeader && len(row.cells) > len(l.names) {
 			return nil, fmt.Errorf("line %d has %d cells, but the header has %d: put quotes around cells that hold %q",
-				row.line, len(row.cells), l.width, separator)
+				row.line, len(row.cells), len(l.names), separator)
 		}
 		records = append(records, newRecord(row, columns))
 	}

@@ -17,8 +17,8 @@ import (
 const (
 	minOrigins = 24
 	maxSamples = 120_000 // over all leads; bounds the cost of long horizons and short steps
-	ridge      = 12
-	rounds     = 5
+	ridge      = 8
+	rounds     = 8
 )
 
 // Map has one set of coefficients for each lead.
@@ -56,7 +56,7 @@ func Fit(ctx context.Context, task predictors.Task, random *rand.Rand) (*Map, []
 		if err := ctx.Err(); err != nil {
 			return nil, nil, err
 		}
-		coefficients, err := problems[i].Absolute(ridge, rounds)
+		coefficients, err := problems[i].Quantile(0.5, ridge, rounds)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -72,15 +72,15 @@ func (m *Map) Change(row []float32, lead int) float64 {
 
 // Forecast returns the map's forecast after history. If correct is not nil, it is given each lead's whole
 // feature row and linear change, and returns the change to use.
-func (m *Map) Forecast(history predictors.History, correct func(row []float32, change float64) float64) []float64 {
+func (m *Map) Forecast(history predictors.History, correct func(row []float32, lead int, change float64) float64) []float64 {
 	origin := m.Stage.Frame(history).Origin(len(history.Values) - 1)
 	forecast := make([]float64, m.Stage.Horizon)
-	row := make([]float32, features.Width)
+	row := make([]float32, features.Width, features.Width+1)
 	for i := range forecast {
 		origin.Row(row, i+1)
 		change := m.Change(row, i+1)
 		if correct != nil {
-			change = correct(row, change)
+			change = correct(row, i+1, change)
 		}
 		forecast[i] = origin.Value(change)
 	}

@@ -25,7 +25,7 @@ type Training struct {
 
 // DefaultTraining returns the defaults that suit all of them.
 func DefaultTraining() Training {
-	return Training{Form: predictors.Standard, Epochs: 15, Patience: 3, LearningRate: 0.005, L2: 0.0001}
+	return Training{Form: predictors.Standard, Epochs: 15, Patience: 3, LearningRate: 0.005, L2: 0.00001}
 }
 
 // Check names the settings that are out of range.

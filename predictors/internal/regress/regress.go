@@ -1,4 +1,4 @@
-// Package regress fits ridge regressions under squared or absolute loss.
+// Package regress fits ridge regressions under squared or pinball loss.
 package regress
 
 import (
@@ -34,23 +34,24 @@ func (p *Problem) Row(i int) []float32 { return p.Rows[i*p.Width : (i+1)*p.Width
 // it pulls toward zero as hard as that many average samples with a target of zero would.
 func (p *Problem) Squared(ridge float64) ([]float32, error) { return p.solve(p.Weights, ridge) }
 
-// Absolute is Squared for absolute error, by iteratively reweighted least squares. Errors below a fifth of
-// the mean error count as squared, which keeps the weights bounded.
-func (p *Problem) Absolute(ridge float64, rounds int) ([]float32, error) {
+// Quantile is Squared for the pinball loss of a quantile, which at 0.5 is absolute error. It iterates reweighted
+// least squares. Errors below a fifth of the mean error count as squared, which keeps the weights bounded.
+func (p *Problem) Quantile(quantile, ridge float64, rounds int) ([]float32, error) {
 	coefficients := make([]float32, p.Width)
 	weights := make([]float32, len(p.Targets))
 	for round := range rounds {
 		mean := float32(0)
 		for i, target := range p.Targets {
-			weights[i] = float32(math.Abs(float64(target - kernel.Dot(p.Row(i), coefficients))))
-			mean += weights[i] / float32(len(weights))
+			weights[i] = target - kernel.Dot(p.Row(i), coefficients)
+			mean += float32(math.Abs(float64(weights[i]))) / float32(len(weights))
 		}
 		for i, miss := range weights {
-			if miss = max(miss, mean/5, 1e-6); round == 0 {
+			side := float32(0.5 + math.Copysign(1, float64(miss))*(quantile-0.5))
+			if miss = max(miss, -miss, mean/5, 1e-6); round == 0 {
 				// Nothing is explained yet, so a large target is no outlier: it may be the very leap to learn.
 				miss = float32(math.Sqrt(float64(miss)))
 			}
-			weights[i] = p.Weights[i] / miss
+			weights[i] = p.Weights[i] * side / miss
 		}
 		var err error
 		if coefficients, err = p.solve(weights, ridge); err != nil {
@@ -67,9 +68,11 @@ func (p *Problem) solve(weights []float32, ridge float64) ([]float32, error) {
 	if diagonal == 0 {
 		return coefficients, nil
 	}
-	// The small constant part covers the rounding of float32 sums.
+	// The penalty is mostly relative to each input's own size, so that an input that is seldom large is not
+	// crushed. The small constant parts cover the rounding of float32 sums.
 	for i := range p.Width {
-		gram.SetSym(i, i, gram.At(i, i)*(1+1e-5)+diagonal*(ridge/float64(len(weights))+1e-7))
+		own := gram.At(i, i)
+		gram.SetSym(i, i, own+(0.9*own+0.1*diagonal)*ridge/float64(len(weights))+1e-5*own+1e-7*diagonal)
 	}
 	var factors mat.Cholesky
 	var solution mat.VecDense

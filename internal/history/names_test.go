@@ -1,0 +1,92 @@
+package history
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/prometheus/prometheus/promql/parser"
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/util/rand"
+	"pgregory.net/rapid"
+
+	"github.com/foresail-dev/foresail/internal/demand"
+	"github.com/foresail-dev/foresail/internal/fixture"
+)
+
+func matches(w Workload, pod string) bool {
+	return regexp.MustCompile("^(?:" + w.podPattern() + ")$").MatchString(pod)
+}
+
+func TestThePatternMatchesEveryPodThatKubernetesCanName(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		name := strings.Repeat("a.", 60)[:rapid.IntRange(40, 70).Draw(t, "length")]
+		prefix := name + "-" + rand.SafeEncodeString(fmt.Sprint(rapid.Uint32().Draw(t, "hash"))) + "-"
+		if pod := prefix[:min(len(prefix), 58)] + rand.String(5); !matches(Workload{Name: name}, pod) {
+			t.Fatalf("%s is missed", pod)
+		}
+	})
+}
+
+func TestThePatternLeavesOutSiblings(t *testing.T) {
+	for _, pod := range []string{"api-worker-5d7c9b8f64-x2x4z", "api-worker-x2x4z", "api-0", "api2-5d7c9b8f64-x2x4z", "my-api-5d7c9b8f64-x2x4z"} {
+		if matches(Workload{Name: "api"}, pod) {
+			t.Errorf("%s is taken for a pod of the Deployment api", pod)
+		}
+	}
+	if set := (Workload{Name: "a.b", Naming: ByOrdinal}); !matches(set, "a.b-12") || matches(set, "axb-12") || matches(set, "a.b-db-1") {
+		t.Error("wrong about the StatefulSet a.b")
+	}
+}
+
+// requireConfined fails unless every selector of query is bound to namespace.
+func requireConfined(t interface{ Fatalf(string, ...any) }, query, namespace string) {
+	expr, err := parser.NewParser(parser.Options{}).ParseExpr(query)
+	if err != nil {
+		t.Fatalf("%s: %v", query, err)
+	}
+	for _, matchers := range parser.ExtractSelectors(expr) {
+		if text := matcherList(matchers).String(); !strings.Contains(text, fmt.Sprintf(",namespace=%q", namespace)) || !strings.Contains(text, `,cluster="eu"`) {
+			t.Fatalf("%s has the loose selector %s", query, text)
+		}
+	}
+}
+
+func TestNamesCannotEscapeTheirQuotes(t *testing.T) {
+	client := newClient(t, "http://127.0.0.1:1", func(o *Options) { o.Matchers = `cluster="eu"` })
+	rapid.Check(t, func(t *rapid.T) {
+		odd := rapid.StringOfN(rapid.RuneFrom([]rune(`a"\{}.*|,=~) %s`+"\n`")), 1, 12, -1)
+		source := Source{
+			Workload:  Workload{Namespace: odd.Draw(t, "namespace"), Name: odd.Draw(t, "name"), Naming: Naming(rapid.IntRange(0, 2).Draw(t, "naming"))},
+			Selection: demand.Selection{Resource: rapid.SampledFrom([]corev1.ResourceName{"cpu", "memory"}).Draw(t, "resource"), Container: odd.Draw(t, "container")},
+		}
+		requireConfined(t, client.workloadQuery(source, fixture.Step), source.Workload.Namespace)
+	})
+}
+
+func TestQueriesAreConfinedToTheirNamespace(t *testing.T) {
+	client := newClient(t, "http://127.0.0.1:1", func(o *Options) { o.Matchers = `cluster="eu"` })
+	for _, query := range []string{
+		`sum(rate(http_requests_total[5m]))`, `up{namespace="other"}`, `{__name__=~".+", namespace=~".*"}`, `a or b unless on () c offset 5m`,
+		`max_over_time(rate(a[1m])[1h:1m]) * scalar(b)`, `topk(scalar(a), label_replace(b, "namespace", "mine", "", ""))`, `{"a.b"} # c`,
+	} {
+		confined, err := client.Confine(query, "mine")
+		if err != nil {
+			t.Fatalf("%s: %v", query, err)
+		}
+		requireConfined(t, confined, "mine")
+	}
+	for query, want := range map[string]string{
+		`sum(`: "not valid PromQL", `a[5m]`: "one value at a time", `info(a)`: "not valid PromQL", `rate(a[30d])`: "longer than 1d",
+		`max_over_time(a[1d:1s])`: "more than 360 points", `max_over_time(max_over_time(a[1h:1m])[1h:1m])`: "nested",
+		strings.Repeat("a+", 20) + "a": "more than 16 selectors", `rate(a[30d]) + b`: "longer than 1d",
+	} {
+		if _, err := client.Confine(query, "mine"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v, want %q", query, err, want)
+		}
+	}
+	if got, err := client.Confine(`rate(a[30d])`, ""); err != nil || strings.Contains(got, "namespace") {
+		t.Errorf("unrestricted: %s, %v", got, err)
+	}
+}

@@ -6,20 +6,25 @@ export GOWORK := off
 TOOLS   := bin/tools
 INSTALL := hack/tools/install.sh
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+IMAGE   ?= foresail:dev
+INSTALLER ?= dist/install.yaml
+CONTAINER_TOOL ?= docker
 LDFLAGS := -s -w -X github.com/foresail-dev/foresail/internal/cli.version=$(VERSION)
 
 # The race detector needs a C compiler. Without one the same tests run without it.
 RACE := $(if $(shell command -v $$(go env CC)),-race)
 RACE_GO := $(if $(RACE),CGO_ENABLED=1) go
-CONCURRENT := ./controllers/... ./internal/history/... ./internal/training/...
+QEMU := $(shell command -v qemu-aarch64)
+CONCURRENT := ./internal/history/... ./internal/training/...
 
-.PHONY: help build tools demo test unit e2e lint generate check-generated clean
+.PHONY: help build tools demo test unit e2e lint generate check-generated installer image kind-demo dist bench-fleet clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-16s %s\n", $$1, $$2 }' Makefile
 
-build: ## Build bin/foresail
+build: ## Build bin/foresail, and bin/kubectl-foresail
 	go build -ldflags '$(LDFLAGS)' -o bin/foresail .
+	@ln -sf foresail bin/kubectl-foresail
 
 tools: ## Build the programs of the local cluster
 	@$(INSTALL) etcd kube-apiserver kube-controller-manager kubectl prometheus
@@ -32,9 +37,12 @@ test: unit e2e ## Run all tests
 
 unit: ## Run the tests that need no cluster
 	go test -timeout 30m $$(go list ./... | grep -v /test/)
+	go test -tags purego ./internal/nn/...
+	$(if $(QEMU),GOARCH=arm64 go test -exec $(QEMU) -run 'Agree|Gradients|Tanh|Mul' ./internal/nn/...,@echo 'No qemu-aarch64 was found, so the NEON kernels are tested only on arm64.')
 	$(if $(RACE),$(RACE_GO) test -race $(CONCURRENT),@echo 'No C compiler was found, so the race detector is off.')
 
 e2e: tools ## Run the operator against the local cluster, faults included (RUN=regexp)
+	@$(INSTALL) helm
 	$(RACE_GO) build $(RACE) -o bin/foresail-e2e .
 	FORESAIL_BINARY=$(CURDIR)/bin/foresail-e2e go test -count 1 -timeout 40m -p 1 -parallel 6 -run '$(RUN)' $(TESTFLAGS) ./test/...
 
@@ -51,13 +59,38 @@ generate: ## Write the generated code, manifests and docs
 	$(TOOLS)/controller-gen object crd rbac:roleName=foresail paths=./api/... paths=./controllers/... \
 		output:crd:dir=config/crd/bases output:rbac:dir=config/rbac
 	go run -C hack/tools/codegen ./kernels $(CURDIR)/internal/nn/kernel
+	cp config/crd/bases/*.yaml charts/foresail/files/crds
+	cp config/rbac/*role.yaml charts/foresail/files/rbac
+	go run ./hack/reference
 
-GENERATED := api config internal/nn/kernel
+GENERATED := api config charts docs internal/nn/kernel
 check-generated: ## Fail if make generate or go mod tidy would change anything
 	@fingerprint() { find $(GENERATED) -type f -exec cksum {} + | sort; }; before=$$(fingerprint) && \
 		$(MAKE) --no-print-directory generate && diff <(echo "$$before") <(fingerprint) || \
 		{ echo 'Generated files were out of date. Run make generate, and commit the result.'; exit 1; }
 	go mod tidy -diff
+
+installer: ## Write dist/install.yaml for kubectl apply (PROMETHEUS_URL=..., IMAGE=...)
+	@$(INSTALL) kubectl
+	@mkdir -p $(dir $(INSTALLER))
+	$(TOOLS)/kubectl kustomize -o $(INSTALLER).draft config/default
+	sed -e 's|image: foresail:dev|image: $(IMAGE)|' $(if $(PROMETHEUS_URL),-e 's|\(--prometheus-url=\).*|\1$(PROMETHEUS_URL)|') \
+		$(INSTALLER).draft >$(INSTALLER) && rm $(INSTALLER).draft
+
+image: ## Build the container image (IMAGE=name:tag, CONTAINER_TOOL=docker)
+	$(CONTAINER_TOOL) build --build-arg VERSION=$(VERSION) -t $(IMAGE) .
+
+kind-demo: build ## Install Prometheus, the chart and a sample load on kind; needs Docker and kind
+	@$(INSTALL) kubectl helm
+	@hack/kind/demo.sh
+
+dist: ## Build archives for Linux and macOS in dist/
+	hack/dist.sh '$(VERSION)' '$(LDFLAGS)'
+
+N ?= 1000
+bench-fleet: tools build ## Measure one operator with N workloads; takes about 20 minutes (N=1000)
+	@go build -o bin/fleet ./hack/fleet
+	@bin/fleet -n $(N) $(FLEETFLAGS)
 
 clean: ## Remove what was built here; the tool cache stays
 	rm -rf bin dist

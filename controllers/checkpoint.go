@@ -48,6 +48,7 @@ func (p *pass) restore(ctx context.Context, into *pilot.Pilot) error {
 		p.r.events.Eventf(p.wf, nil, corev1.EventTypeWarning, "CheckpointTooNew", "Restore",
 			"Training anew and saving nothing, because %v. Upgrade the operator, or delete the ForecastCheckpoint.", err)
 	default:
+		p.recoverAside(ctx, into)
 		p.setAside(ctx, checkpoint.Spec, err)
 	}
 	return nil
@@ -55,23 +56,40 @@ func (p *pass) restore(ctx context.Context, into *pilot.Pilot) error {
 
 // reconfigure applies a changed spec. What it makes useless is set aside, as at a restart.
 func (p *pass) reconfigure(ctx context.Context, settings *spec.Settings) error {
-	if !p.pilot.Fits(settings) {
+	fits := p.pilot.Fits(settings)
+	old, err := p.pilot.Checkpoint(p.now)
+	if err != nil {
+		return err
+	}
+	if settings.HistorySteps > p.pilot.Settings().HistorySteps {
+		p.loading.backfillAt = p.now
+	}
+	p.pilot.Reconfigure(settings)
+	p.recoverAside(ctx, p.pilot)
+	if !fits {
 		if p.training.stop != nil {
 			p.training.stop()
 		}
-		old, err := p.pilot.Checkpoint(p.now)
-		if err != nil {
-			return err
-		}
 		p.setAside(ctx, old, pilot.ErrSpecChanged)
 	}
-	p.pilot.Reconfigure(settings)
 	return nil
+}
+
+func (p *pass) asideName() string {
+	return fmt.Sprintf("%s-aside-%.8s", strings.TrimRight(fmt.Sprintf("%.230s", p.wf.Name), ".-"), p.wf.UID)
+}
+
+// recoverAside brings back the history that was set aside, when a change of the spec has been undone.
+func (p *pass) recoverAside(ctx context.Context, into *pilot.Pilot) {
+	var aside v1alpha1.ForecastCheckpoint
+	if p.r.live.Get(ctx, client.ObjectKey{Namespace: p.wf.Namespace, Name: p.asideName()}, &aside) == nil {
+		_ = into.Restore(aside.Spec) // whatever does not fit is left where it is
+	}
 }
 
 // setAside keeps a copy of a checkpoint that is about to be replaced. A failure to do so must not stop scaling.
 func (p *pass) setAside(ctx context.Context, content v1alpha1.ForecastCheckpointSpec, cause error) {
-	name := fmt.Sprintf("%s-aside-%.8s", strings.TrimRight(fmt.Sprintf("%.230s", p.wf.Name), ".-"), p.wf.UID)
+	name := p.asideName()
 	fate := "A copy is in ForecastCheckpoint " + name
 	if err := p.r.store(ctx, p.identity, name, content); err != nil {
 		fate = "No copy could be kept: " + err.Error()

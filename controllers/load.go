@@ -8,6 +8,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/history"
 	"github.com/foresail-dev/foresail/internal/pilot"
+	"github.com/foresail-dev/foresail/internal/series"
 )
 
 // loadState follows the loading of a workload's history.
@@ -18,6 +19,8 @@ type loadState struct {
 	failures  int
 	retryAt   time.Time
 	err       error
+	// backfillAt is when to look again for history that earlier loads did not find.
+	backfillAt time.Time
 }
 
 // tailSteps is the length up to which a load counts as small, and does not queue behind whole histories.
@@ -38,6 +41,7 @@ func (p *pass) startLoading(context.Context) error {
 	}
 	names, named := p.podNames()
 	loads, slots := make([]load, len(settings.Metrics)), p.r.tailLoads
+	backfill := !p.now.Before(p.loading.backfillAt)
 	for i, metric := range settings.Metrics {
 		from, missing := p.pilot.Missing(i, end)
 		if !named && p.queries[i] == "" {
@@ -50,6 +54,9 @@ func (p *pass) startLoading(context.Context) error {
 		if !missing {
 			from = end
 		}
+		if backfill {
+			from = p.pilot.FirstGap(i, end)
+		}
 		if end.Sub(from) > tailSteps*settings.Step {
 			slots = p.r.bulkLoads
 		}
@@ -57,7 +64,9 @@ func (p *pass) startLoading(context.Context) error {
 			Workload: names, Selection: pilot.Selection(metric), Startup: p.pilot.Startup(), Query: p.queries[i],
 		}}
 	}
-	p.loading.running = true
+	if p.loading.running = true; backfill {
+		p.loading.backfillAt = p.now.Add(series.Day)
+	}
 	go p.r.load(p.workload, p.generation, loads, end, settings.Step, slots)
 	return nil
 }
@@ -85,8 +94,11 @@ func (r *reconciler) load(w *workload, generation int64, loads []load, end time.
 	}
 	w.pilot.Ingest(chunks, w.target.replicas)
 	if failure == nil {
-		w.loading = loadState{attempted: end}
+		w.loading = loadState{attempted: end, backfillAt: w.loading.backfillAt}
 		return
+	}
+	if soon := time.Now().Add(time.Hour); soon.Before(w.loading.backfillAt) {
+		w.loading.backfillAt = soon
 	}
 	w.loading.failures++
 	w.loading.err, w.loading.retryAt = failure, time.Now().Add(history.Backoff(r.Interval, w.loading.failures))

@@ -40,10 +40,17 @@ func (p *pass) read(ctx context.Context, metric spec.Metric, query string) (dema
 	beat := history.Beat(p.wf.Namespace, p.now, p.r.Interval)
 	if query != "" {
 		value, err := p.r.queries.Get(ctx, query, beat)
-		if series.IsGap(value) {
+		if err != nil || series.IsGap(value) {
+			// A rate over a window that an outage has half emptied reads too low.
+			if full := p.now.Add(history.LookBack(query)); full.After(p.queriesFull) {
+				p.queriesFull = full
+			}
 			return demand.Unknown(fmt.Sprintf("the query of %s gives no number", metric.Name)), err
 		}
-		return demand.Reading{Total: value}, err
+		if p.now.Before(p.queriesFull) {
+			return demand.Reading{Total: value, Settling: "the query's window is not yet full again"}, nil
+		}
+		return demand.Reading{Total: value}, nil
 	}
 	selection := pilot.Selection(metric)
 	usage, err := p.r.usage.Get(ctx, usageKey{p.wf.Namespace, selection.Resource}, beat)

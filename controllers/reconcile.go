@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"time"
 
@@ -95,8 +96,9 @@ func (r *reconciler) manage(ctx context.Context, wf *v1alpha1.WorkloadForecast, 
 	if errors.As(err, new(*problem)) {
 		err = nil
 	}
+	passing := err != nil || stop != nil && stop.reason == "TargetForbidden" // as just after a restart of the API server
 	// A passing failure must not lower an HPA's floor; anything else that leaves it unmanaged does.
-	if p.floor == nil && (err == nil || wf.Spec.Suspend || wf.Spec.Mode != v1alpha1.ModeHPAFloor) {
+	if p.floor == nil && (!passing || wf.Spec.Suspend || wf.Spec.Mode != v1alpha1.ModeHPAFloor) {
 		err = errors.Join(err, r.releaseHPAs(ctx, wf))
 	}
 	if p.pilot != nil {
@@ -132,11 +134,12 @@ func (p *pass) configure(ctx context.Context) error {
 		if err := p.restore(ctx, fresh); err != nil {
 			return err
 		}
-		p.pilot = fresh
+		p.pilot, p.loading.backfillAt = fresh, p.now.Add(p.r.Interval*time.Duration(40+rand.IntN(200))) // spread over a fleet
 	} else if err := p.reconfigure(ctx, settings); err != nil {
 		return err
 	}
-	p.generation, p.queries, p.loading.attempted, p.loading.retryAt = p.wf.Generation, queries, time.Time{}, time.Time{}
+	p.generation, p.queries = p.wf.Generation, queries
+	p.loading.attempted, p.loading.retryAt = time.Time{}, time.Time{}
 	return nil
 }
 

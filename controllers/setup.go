@@ -43,6 +43,7 @@ import (
 // +kubebuilder:rbac:groups=argoproj.io,resources=rollouts/scale,verbs=get;update
 // +kubebuilder:rbac:groups=autoscaling,resources=horizontalpodautoscalers,verbs=list;watch;patch
 // +kubebuilder:rbac:groups="",resources=pods,verbs=list;watch
+// +kubebuilder:rbac:groups=coordination.k8s.io,resources=leases,verbs=get
 // +kubebuilder:rbac:groups=events.k8s.io,resources=events,verbs=create;patch
 
 // fieldManager is the operator's name in managedFields and events.
@@ -71,6 +72,7 @@ type reconciler struct {
 	metrics         *operatorMetrics
 	wakeups         chan event.GenericEvent
 	targetInformers sync.Map // schema.GroupVersionKind to cache.Informer
+	sightings       sync.Map // types.UID to sighting
 
 	mu        sync.Mutex
 	workloads map[types.NamespacedName]*workload

@@ -14,6 +14,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/predicate"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/series"
 )
 
 // A label says which shard should have an object; status.shard says which one does. A shard acts only on what
@@ -54,10 +55,14 @@ func (r *reconciler) takeCharge(ctx context.Context, wf *v1alpha1.WorkloadForeca
 	if !r.wants(wf) {
 		return false, nil
 	}
-	if alive, err := r.shardAlive(ctx, holder); alive || err != nil {
+	alive, err := r.shardAlive(ctx, holder)
+	if apierrors.IsForbidden(err) && r.abandoned(wf) {
+		alive, err = false, nil
+	}
+	if alive || err != nil {
 		return false, err
 	}
-	err := r.setHolder(ctx, wf, r.shard())
+	err = r.setHolder(ctx, wf, r.shard())
 	if apierrors.IsConflict(err) { // another shard was quicker, or the cache lacks our own claim
 		return false, nil
 	}
@@ -87,7 +92,25 @@ func (r *reconciler) setHolder(ctx context.Context, wf *v1alpha1.WorkloadForecas
 	return r.client.Status().Patch(ctx, wf, client.MergeFromWithOptions(before, client.MergeFromWithOptimisticLock{}))
 }
 
-// shardAlive reports whether a shard's lease is held. A lease that we may not read counts as held.
+// sighting is when a version of an object was first seen.
+type sighting struct {
+	version string
+	at      time.Time
+}
+
+// abandoned stands in for a lease that we may not read, such as that of an earlier installation in another
+// namespace. A holder at work writes the status at least every other step.
+func (r *reconciler) abandoned(wf *v1alpha1.WorkloadForecast) bool {
+	stored, _ := r.sightings.Load(wf.UID)
+	if seen, _ := stored.(sighting); seen.version == wf.ResourceVersion {
+		step, _ := series.ParseDuration(string(wf.Spec.Forecast.Step)) // the schema has checked it
+		return time.Since(seen.at) > 3*step+2*r.Interval
+	}
+	r.sightings.Store(wf.UID, sighting{wf.ResourceVersion, time.Now()})
+	return false
+}
+
+// shardAlive reports whether a shard's lease is held.
 func (r *reconciler) shardAlive(ctx context.Context, shard string) (bool, error) {
 	namespace, name, ok := strings.Cut(shard, "/")
 	if !ok {

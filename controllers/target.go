@@ -128,9 +128,23 @@ func (p *pass) listPods(ctx context.Context) error {
 	}
 	var list corev1.PodList
 	err = p.r.client.List(ctx, &list, client.InNamespace(p.wf.Namespace), client.MatchingLabelsSelector{Selector: selector}, client.UnsafeDisableDeepCopy)
-	p.pods = list.Items
+	p.pods = p.withoutStrangers(list.Items)
 	p.pilot.Measure(p.pods)
 	return err
+}
+
+// withoutStrangers drops the pods of a canary or a Job that shares the target's labels. If that would drop all,
+// the target owns its pods in some way of its own, and the labels decide.
+func (p *pass) withoutStrangers(pods []corev1.Pod) []corev1.Pod {
+	naming, known := history.NamingOf(p.target.kind.Kind)
+	stranger := func(pod corev1.Pod) bool {
+		owner := metav1.GetControllerOfNoCopy(&pod)
+		return owner != nil && !(history.Workload{Name: p.target.name, Naming: naming}).Owns(owner.Kind, owner.Name)
+	}
+	if !known || !slices.ContainsFunc(pods, func(pod corev1.Pod) bool { return !stranger(pod) }) {
+		return pods
+	}
+	return slices.DeleteFunc(pods, stranger)
 }
 
 // podNames returns how the target's pods are named. For a kind that is not well known, a live pod's owner

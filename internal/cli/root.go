@@ -30,7 +30,7 @@ func Main(ctx context.Context, args []string, in io.Reader, out, errOut io.Write
 	if strings.HasPrefix(filepath.Base(args[0]), "kubectl-") {
 		root.Annotations = map[string]string{cobra.CommandDisplayNameAnnotation: "kubectl foresail"}
 	}
-	root.AddCommand(newRun(), newBacktest(), newSimulate(), newVersion())
+	root.AddCommand(newRun(), newBacktest(), newSimulate(), newStatus(), newExplain(), newVersion())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})

@@ -1,12 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
 	"strings"
 	"time"
 
@@ -17,7 +17,6 @@ import (
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/types"
 	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
-	"k8s.io/client-go/tools/clientcmd"
 	"k8s.io/klog/v2"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/healthz"
@@ -98,23 +97,13 @@ func (f *runFlags) run(ctx context.Context) error {
 	if err := f.Validate(); err != nil {
 		return err
 	}
-	rules := clientcmd.NewDefaultClientConfigLoadingRules()
-	rules.ExplicitPath = f.kubeconfig
-	loader := clientcmd.NewNonInteractiveDeferredLoadingClientConfig(rules, nil)
-	config, err := loader.ClientConfig()
-	if clientcmd.IsEmptyConfig(err) {
-		return errors.New("no cluster is configured: pass --kubeconfig, or run in a pod")
-	} else if err != nil {
-		return fmt.Errorf("--kubeconfig: %w", err)
+	config, namespace, err := (&kubectlFlags{kubeconfig: f.kubeconfig}).load()
+	if err != nil {
+		return err
 	}
 	config.QPS = -1 // the API server's priority and fairness does the limiting
 	if f.leaderElect = f.leaderElect || f.ShardSelector != ""; f.leaderElect {
-		if f.leaseNamespace == "" {
-			if f.leaseNamespace, _, err = loader.Namespace(); err != nil {
-				return err
-			}
-		}
-		f.Lease = types.NamespacedName{Namespace: f.leaseNamespace, Name: leaseName(f.ShardSelector)}
+		f.Lease = types.NamespacedName{Namespace: cmp.Or(f.leaseNamespace, namespace), Name: leaseName(f.ShardSelector)}
 	}
 	scheme, err := newScheme()
 	if err != nil {
@@ -136,6 +125,6 @@ func (f *runFlags) run(ctx context.Context) error {
 	); err != nil {
 		return err
 	}
-	ctrl.Log.Info("Starting", "version", buildVersion(), "pid", os.Getpid())
+	ctrl.Log.Info("Starting", "version", buildVersion())
 	return mgr.Start(ctx)
 }

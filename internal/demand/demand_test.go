@@ -186,3 +186,38 @@ func TestMergeKeepsWhatPrometheusHasForgotten(t *testing.T) {
 		t.Errorf("without late gaps: %v", trimmed.Total)
 	}
 }
+
+func TestASidecarAtItsLimitIsNoSignOfOverload(t *testing.T) {
+	s := withSidecar(fixture.Resources("100m"))
+	s.pods[0].Spec.InitContainers[1].Resources.Limits = fixture.Resources("125m")
+	if got := cpu.Read(s.pods, s.usage, moment); got.Saturated != 0 {
+		t.Errorf("%+v", got)
+	}
+	s.pods[0].Spec.Containers[0].Resources.Limits = fixture.Resources("500m")
+	if got := cpu.Read(s.pods, s.usage, moment); got.Saturated != 1 {
+		t.Errorf("with the app at its limit too: %+v", got)
+	}
+}
+
+func TestOneUnscrapedPodAmongManyHoldsNothingUp(t *testing.T) {
+	var s scene
+	for range 20 {
+		s.add(time.Hour, 0.5)
+	}
+	delete(s.usage, Container{"pod3", "app"})
+	if got := cpu.Read(s.pods, s.usage, moment); got.Total != 10 || got.Missing != "" {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestTheProbesVerdictSurvivesDrift(t *testing.T) {
+	var p Probe
+	for _, c := range []struct {
+		pods, want int32
+		perPod     float64
+	}{{4, 0, 1.2}, {6, 6, 1.2}, {6, 6, 1.05}, {6, 6, 1.4}, {6, 0, 1.6}, {9, 0, 0.9}} {
+		if got := p.Observe(Reading{Total: c.perPod * float64(c.pods), Measured: c.pods}, 1); got != c.want {
+			t.Errorf("%+v gives %d", c, got)
+		}
+	}
+}

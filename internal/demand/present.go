@@ -27,6 +27,8 @@ type Reading struct {
 	Total float64
 	// Measured counts the pods in Total.
 	Measured int32
+	// Unready counts the live pods that do not serve.
+	Unready int32
 	// Saturated counts the ready pods if most of those measured run at their CPU limit.
 	Saturated int32
 	// Missing, if not empty, says what data is absent or stale.
@@ -61,7 +63,11 @@ func (s Selection) Read(pods []Pod, usage Usage, at Moment) Reading {
 	for i := range pods {
 		pod := &pods[i]
 		since, isReady := ReadySince(pod)
-		if !Alive(pod) || !isReady || len(s.containers(pod)) == 0 {
+		if !Alive(pod) || len(s.containers(pod)) == 0 {
+			continue
+		}
+		if !isReady {
+			r.Unready++
 			continue
 		}
 		ready++
@@ -92,6 +98,10 @@ func (s Selection) Read(pods []Pod, usage Usage, at Moment) Reading {
 		for _, used := range young {
 			r.Total, r.Measured = r.Total+min(used, mean), r.Measured+1
 		}
+		// In a large workload some pod is always starting or unscraped. A few count as average, and hold nothing up.
+		if 10*(missing+warming) <= ready {
+			r.Total, r.Measured, missing, warming = r.Total+mean*float64(ready-r.Measured), ready, 0, 0
+		}
 	}
 	switch {
 	case ready == 0 && s.Container != "":
@@ -107,16 +117,20 @@ func (s Selection) Read(pods []Pod, usage Usage, at Moment) Reading {
 }
 
 func (s Selection) readPod(pod *Pod, usage Usage, since time.Time, at Moment) (used float64, limited, ok bool) {
+	capped := 0.0 // the usage of the containers that are at their own limit
 	for _, c := range s.containers(pod) {
 		amount := s.readContainer(usage[Container{Pod: pod.Name, Name: c.Name}], since, at)
 		if series.IsGap(amount) || amount < 0 {
 			return 0, false, false
 		}
-		limit := c.Resources.Limits[s.Resource]
-		used, limited = used+amount, limited || limit.Sign() > 0 && amount >= atLimit*limit.AsApproximateFloat64()
+		if limit := c.Resources.Limits[s.Resource]; limit.Sign() > 0 && amount >= atLimit*limit.AsApproximateFloat64() {
+			capped += amount
+		}
+		used += amount
 	}
+	// A small sidecar at its limit says nothing about the load.
 	limit, _ := s.sum(pod, limits)
-	return used, s.Resource == corev1.ResourceCPU && (limited || limit > 0 && used >= atLimit*limit), true
+	return used, s.Resource == corev1.ResourceCPU && (capped > used/2 || limit > 0 && used >= atLimit*limit), true
 }
 
 // readContainer takes the rate between real samples. PromQL's rate over a window that an outage has left half

@@ -39,15 +39,16 @@ const (
 	alarmWeight      = 5
 )
 
-// shape returns a margin before it is sized.
-func (b *ballot) shape(kind, lead int, point float64) float64 {
+// shape returns a margin as a fixed part, and a unit for calibration to size.
+func (b *ballot) shape(kind, lead int, point float64) (fixed, unit float64) {
 	switch {
-	case kind == byLevel:
-		return max(point, b.recentPeak)
+	case kind == byLevel: // as an HPA would: a share on top of the recent peak
+		level := max(point, b.recentPeak)
+		return level - point, level
 	case kind == byEnvelope && b.envelope != nil:
-		return max(b.envelope[lead]-point, 0.1*b.jumpiness[lead])
+		return 0, max(b.envelope[lead]-point, 0.1*b.jumpiness[lead])
 	default:
-		return b.jumpiness[lead]
+		return 0, b.jumpiness[lead]
 	}
 }
 
@@ -55,7 +56,8 @@ func (b *ballot) shape(kind, lead int, point float64) float64 {
 func (b *bound) margins(ballot *ballot, lead int, point float64) []float64 {
 	margins := make([]float64, len(b.Sizes))
 	for kind, sizes := range b.Sizes {
-		margins[kind] = sizes[lead] * ballot.shape(kind, lead, point)
+		fixed, unit := ballot.shape(kind, lead, point)
+		margins[kind] = fixed + sizes[lead]*unit
 	}
 	return margins
 }
@@ -96,13 +98,14 @@ func (b *bound) learnLosses(ballot *ballot, o outcome, quantile, rate float64) {
 // calibrate fits a bound, of the first n shapes, to the held-back errors of the given points.
 func calibrate(trials []trial, points [][]float64, quantile float64, n int) bound {
 	horizon := len(points[0])
-	// needed returns the quantile of error over unit, pooled with the neighbouring leads to steady it.
-	needed := func(lead int, fallback float64, unit func(i, lead int) float64) float64 {
+	// needed returns the size that a shape needs to reach the quantile, pooled with the neighbouring leads to steady it.
+	needed := func(lead int, fallback float64, shape func(i, lead int) (fixed, unit float64)) float64 {
 		var ratios []float64
 		reach := min((lead+1)/3, 4)
 		for near := lead - reach; near < min(horizon, lead+reach+1); near++ {
 			for i, t := range trials {
-				if ratio := (t.actual[near] - points[i][near]) / unit(i, near); !series.IsGap(ratio) {
+				fixed, unit := shape(i, near)
+				if ratio := (t.actual[near] - points[i][near] - fixed) / unit; !series.IsGap(ratio) {
 					ratios = append(ratios, ratio)
 				}
 			}
@@ -118,7 +121,7 @@ func calibrate(trials []trial, points [][]float64, quantile float64, n int) boun
 		sizes, size := make([]float64, horizon), [shapes]float64{byJumpiness: 3, byLevel: 0.2, byEnvelope: 1}[kind]
 		for lead := range sizes {
 			if kind != byEnvelope { // which is a quantile already
-				size = needed(lead, size, func(i, lead int) float64 { return trials[i].shape(kind, lead, points[i][lead]) })
+				size = needed(lead, size, func(i, lead int) (float64, float64) { return trials[i].shape(kind, lead, points[i][lead]) })
 			}
 			sizes[lead] = size
 		}
@@ -131,8 +134,8 @@ func calibrate(trials []trial, points [][]float64, quantile float64, n int) boun
 	})
 	weights := b.Losses.weights()
 	for lead := range b.Gain {
-		b.Gain[lead] = stats.Clamp(needed(lead, 1, func(i, lead int) float64 {
-			return floats.Dot(weights[lead], b.margins(trials[i].ballot, lead, points[i][lead]))
+		b.Gain[lead] = stats.Clamp(needed(lead, 1, func(i, lead int) (float64, float64) {
+			return 0, floats.Dot(weights[lead], b.margins(trials[i].ballot, lead, points[i][lead]))
 		}), 0.8, 1.5)
 	}
 	return b

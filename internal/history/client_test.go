@@ -151,3 +151,18 @@ func TestThePollerSharesQueriesBacksOffAndDoesNotKeepCallersWaiting(t *testing.T
 		}
 	})
 }
+
+func TestAFailingStoreOfOldDataCostsOnlyTheOldData(t *testing.T) {
+	end := time.Unix(3*chunkSteps*60, 0)
+	client := newClient(t, serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if r.FormValue("end") == fmt.Sprint(end.Unix()) {
+			reply(200, matrix("", fmt.Sprintf(`[%d,"7"]`, end.Unix())))(w, r)
+		} else {
+			reply(500, "")(w, r)
+		}
+	}), nil)
+	record, err := client.Load(t.Context(), Source{Query: "q"}, time.Unix(0, 0), end, time.Minute)
+	if err == nil || len(record.Total) != chunkSteps || record.Total[chunkSteps-1] != 7 || !record.End().Equal(end) {
+		t.Errorf("%d steps, %v", len(record.Total), err)
+	}
+}

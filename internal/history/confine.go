@@ -15,6 +15,8 @@ const (
 	maxLookBack       = 24 * time.Hour
 	maxSubqueryPoints = 360
 	maxSelectors      = 16
+	// Each of these functions can multiply the length of a label by the number of its parts.
+	maxRelabels, maxLabelParts = 2, 8
 )
 
 type matcherList []*labels.Matcher
@@ -45,7 +47,7 @@ func (c *Client) Confine(query, namespace string) (string, error) {
 	if kind := expr.Type(); kind != parser.ValueTypeVector && kind != parser.ValueTypeScalar {
 		return "", fmt.Errorf("the query gives a %s, but must give one value at a time", parser.DocumentedType(kind))
 	}
-	selectors := 0
+	selectors, relabels := 0, 0
 	var refusal error
 	parser.Inspect(expr, func(node parser.Node, path []parser.Node) error {
 		selector, isSelector := node.(*parser.VectorSelector)
@@ -62,12 +64,33 @@ func (c *Client) Confine(query, namespace string) (string, error) {
 		if refusal = checkCost(node, path); selectors > maxSelectors {
 			refusal = fmt.Errorf("the query has more than %d selectors", maxSelectors)
 		}
+		if call, isCall := node.(*parser.Call); isCall && strings.HasPrefix(call.Func.Name, "label_") {
+			if relabels++; relabels > maxRelabels || len(call.Args)-3+strings.Count(call.String(), "$") > maxLabelParts {
+				refusal = fmt.Errorf("the query may have %d label functions, of up to %d parts", maxRelabels, maxLabelParts)
+			}
+		}
 		return refusal
 	})
 	if refusal != nil {
 		return "", refusal
 	}
 	return expr.String(), nil
+}
+
+// LookBack returns how far back the ranges of a valid query reach.
+func LookBack(query string) (longest time.Duration) {
+	if expr, err := parser.NewParser(parser.Options{}).ParseExpr(query); err == nil {
+		parser.Inspect(expr, func(node parser.Node, _ []parser.Node) error {
+			switch n := node.(type) {
+			case *parser.MatrixSelector:
+				longest = max(longest, n.Range)
+			case *parser.SubqueryExpr:
+				longest = max(longest, n.Range)
+			}
+			return nil
+		})
+	}
+	return longest
 }
 
 func checkCost(node parser.Node, path []parser.Node) error {

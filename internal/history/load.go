@@ -21,21 +21,23 @@ func (c *Client) NewestStepEnd(now time.Time, step time.Duration) time.Time {
 	return series.Align(now.Add(-c.options.RateWindow/4), step)
 }
 
-// Load returns the steps in [from, to), which are step boundaries. It returns all of them or none.
+// Load returns the steps in [from, to), which are step boundaries. It loads the newest first, and with
+// an error still returns those that came before the failure, so a store of old data that is down costs only that.
 func (c *Client) Load(ctx context.Context, source Source, from, to time.Time, step time.Duration) (demand.Record, error) {
 	record, query := demand.NewRecord(from, step, int(to.Sub(from)/step)), source.Query
 	if query == "" {
 		query = c.workloadQuery(source, step)
 	}
-	for first := 0; first < len(record.Total); first += chunkSteps {
+	var failure error
+	for last := len(record.Total) - 1; last >= 0 && failure == nil; last -= chunkSteps {
 		// A step is evaluated at its end, and both ends of a range are included.
-		last := min(first+chunkSteps, len(record.Total)) - 1
+		first := max(0, last-chunkSteps+1)
 		value, err := c.over(ctx, query, promv1.Range{Start: record.Time(first + 1), End: record.Time(last + 1), Step: step})
 		if err == nil {
 			err = place(record, first, last, value, source.Query != "")
 		}
 		if err != nil {
-			return demand.Record{}, err
+			record, failure = record.Tail(len(record.Total)-last-1), err
 		}
 	}
 	for i, pods := range record.Pods {
@@ -43,7 +45,7 @@ func (c *Client) Load(ctx context.Context, source Source, from, to time.Time, st
 			record.Total[i] = float32(series.Gap())
 		}
 	}
-	return record, nil
+	return record, failure
 }
 
 var errManySeries = &Error{Reason: "InvalidQuery", Summary: "the query must give one series; wrap it in sum()"}

@@ -80,7 +80,8 @@ func TestQueriesAreConfinedToTheirNamespace(t *testing.T) {
 	for query, want := range map[string]string{
 		`sum(`: "not valid PromQL", `a[5m]`: "one value at a time", `info(a)`: "not valid PromQL", `rate(a[30d])`: "longer than 1d",
 		`max_over_time(a[1d:1s])`: "more than 360 points", `max_over_time(max_over_time(a[1h:1m])[1h:1m])`: "nested",
-		strings.Repeat("a+", 20) + "a": "more than 16 selectors", `rate(a[30d]) + b`: "longer than 1d",
+		`label_replace(vector(1), "a", "$1$1$1$1$1$1$1$1$1", "a", "(.*)")`: "label functions",
+		strings.Repeat("a+", 20) + "a":                                     "more than 16 selectors", `rate(a[30d]) + b`: "longer than 1d",
 	} {
 		if _, err := client.Confine(query, "mine"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %q", query, err, want)

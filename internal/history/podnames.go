@@ -3,6 +3,7 @@ package history
 import (
 	"fmt"
 	"regexp"
+	"strings"
 )
 
 // Naming is how a workload's controller names its pods.
@@ -57,6 +58,15 @@ func (w Workload) podPattern() string {
 	default:
 		return fmt.Sprintf("%[1]s(%[2]s{1,%[3]d}-|%[2]s{%[4]d})%[5]s", quoted, hashPattern, room-1, room, suffixPattern)
 	}
+}
+
+// Owns reports whether a pod's controller is the workload, or one of its ReplicaSets.
+func (w Workload) Owns(kind, name string) bool {
+	if w.Naming != ByReplicaSet {
+		return name == w.Name
+	}
+	hash, ours := strings.CutPrefix(name, w.Name+"-")
+	return kind == "ReplicaSet" && ours && !strings.Contains(hash, "-")
 }
 
 // ownerPattern matches the names of the objects that own the workload's pods.

@@ -61,9 +61,10 @@ func (c *Client) workloadQuery(s Source, step time.Duration) string {
 		if step > short {
 			usage = fmt.Sprintf("((%s < %s) unless on (pod) %s or %[2]s)", over("rate", short), usage, existed(step+s.Startup))
 		}
-		usage = fmt.Sprintf("%s and on (pod) %s unless on (pod) %s", usage, existed(short/2+s.Startup), strangers)
+		settled := fmt.Sprintf("and on (pod) %s unless on (pod) %s", existed(short+s.Startup), strangers)
+		usage += " " + settled
 		// The count is absent, and the step a gap, unless there are samples at both ends of the step.
-		counted = fmt.Sprintf("%s unless on (pod) %s and on () %s", over("last_over_time", short), strangers, existed(step-short/2))
+		counted = fmt.Sprintf("%s %s and on () %s", over("last_over_time", short), settled, existed(step-short/2))
 	} else {
 		// A deleted pod's last sample lingers. Where kube-state-metrics runs, it says which pods still exist.
 		usage = fmt.Sprintf("%s and on (pod) %s unless on (pod) %s", over("last_over_time", short), existed(s.Startup), strangers)

@@ -121,7 +121,7 @@ func (p *Pilot) encode(steps int, cheapOnly bool) ([]byte, error) {
 	return packed.Bytes(), err
 }
 
-// Restore loads a checkpoint into a new pilot. With ErrSpecChanged it has still loaded the histories and models
+// Restore loads a checkpoint into the metrics that have no history yet. With ErrSpecChanged it has still loaded the histories and models
 // that fit the present spec. With any other error it has loaded nothing.
 func (p *Pilot) Restore(checkpoint v1alpha1.ForecastCheckpointSpec) error {
 	state, err := decode(checkpoint)
@@ -132,7 +132,9 @@ func (p *Pilot) Restore(checkpoint v1alpha1.ForecastCheckpointSpec) error {
 	var changed error
 	for i, fresh := range p.metrics {
 		m := *fresh
-		restored[i] = &m
+		if restored[i] = &m; len(m.Record.Total) > 0 {
+			continue
+		}
 		k := slices.IndexFunc(state.Metrics, func(s storedMetric) bool { return s.Keys.History == m.keys.History })
 		if k < 0 {
 			changed = ErrSpecChanged

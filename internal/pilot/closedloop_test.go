@@ -1,8 +1,13 @@
 package pilot
 
 import (
+	"slices"
 	"testing"
 	"time"
+
+	"github.com/foresail-dev/foresail/internal/demand"
+	"github.com/foresail-dev/foresail/internal/fixture"
+	"github.com/foresail-dev/foresail/internal/series"
 )
 
 // judge returns the replicas paid for over those needed, and the share of the time with a tenth or more missing.
@@ -62,9 +67,32 @@ func TestThrottledPodsGetCompanyEvenIfTheirUsageLooksOnTarget(t *testing.T) {
 }
 
 func TestAnUnreachableMemoryTargetIsReportedAndStopsAddingPods(t *testing.T) {
-	w := world{idle: 0.9, load: func(time.Time) float64 { return 0.1 }}
-	moments := w.run(t, New(settings(t, "metrics: [{type: Memory}]")), 4, 3)
-	if last := moments[len(moments)-1]; last.wanted > 10 || last.Unreachable != "memory" {
-		t.Errorf("%v pods: %s", last.wanted, last.Reason)
+	for _, fields := range []string{"metrics: [{type: Memory}]", "{metrics: [{type: Memory}], startupTime: 10m}"} {
+		w := world{idle: 0.9, load: func(time.Time) float64 { return 0.1 }}
+		moments := w.run(t, New(settings(t, fields)), 4, 3)
+		if last := moments[len(moments)-1]; last.wanted > 10 || last.Unreachable != "memory" {
+			t.Errorf("%s: %v pods: %s", fields, last.wanted, last.Reason)
+		}
+	}
+}
+
+func TestPodsThatFailReadinessUnderLoadCauseNoScaleDown(t *testing.T) {
+	p := withHistory(t, "metrics: [{type: CPU, targetPerPod: 800m}]", slices.Repeat([]float64{2}, 100))
+	for i := range time.Duration(4) {
+		now, reading := fixture.Monday.Add(100*fixture.Step+i*time.Minute), demand.Reading{Total: 4, Measured: 4, Unready: 6}
+		if got := p.Decide(Observation{Now: now, Current: 10, Readings: []demand.Reading{reading}}); got.Replicas != 10 {
+			t.Fatal(got.Reason)
+		}
+	}
+}
+
+func TestOldGapsAreLookedForAgain(t *testing.T) {
+	values := fixture.Example(100).Values
+	values[70] = series.Gap()
+	end := fixture.Monday.Add(100 * fixture.Step)
+	for history, want := range map[string]int{"4h": 70, "1d": 100 - fixture.Day} {
+		if got := withHistory(t, "forecast: {history: "+history+"}", values).FirstGap(0, end); got.Sub(fixture.Monday) != time.Duration(want)*fixture.Step {
+			t.Errorf("with %s of history, the first gap is at %v", history, got)
+		}
 	}
 }

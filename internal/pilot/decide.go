@@ -119,7 +119,11 @@ func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
 		Name: m.spec.Name, PerPod: m.Target - m.Baseline, Present: m.present, Forecast: m.forecaster.Forecast(),
 		Doubt: cmp.Or(r.Missing, r.Settling), Saturated: r.Saturated, Format: units.For(m.spec.Name),
 	}
-	if m.spec.Type == v1alpha1.MetricMemory && s.Doubt == "" && m.Target > 0 {
+	// Pods that fail readiness under load take their usage with them, and the rest then look like all there is.
+	if r.Unready > 0 && (r.Saturated > 0 || r.Total > m.Target*float64(r.Measured)) {
+		s.Doubt = cmp.Or(s.Doubt, "some pods are not ready and the others are busy")
+	}
+	if m.spec.Type == v1alpha1.MetricMemory && r.Missing == "" && r.Measured > 0 && m.Target > 0 {
 		m.Probe.Observe(r, m.Target)
 	}
 	if s.Frozen = m.Probe.Futile; m.Target > 0 && s.PerPod <= 0 {

@@ -79,6 +79,16 @@ func (p *Pilot) Missing(i int, end time.Time) (from time.Time, missing bool) {
 	return newest.Time(series.LastObserved(newest.Load(0, newest.Start, len(newest.Total))) + 1), record.End().Before(end)
 }
 
+// FirstGap returns the oldest step that metric i lacks, of those that it should have at end.
+func (p *Pilot) FirstGap(i int, end time.Time) time.Time {
+	n := p.settings.HistorySteps
+	wanted := series.Series{Start: end.Add(-time.Duration(n) * p.settings.Step), Step: p.settings.Step}
+	if first := slices.IndexFunc(p.metrics[i].Record.Load(0, wanted.Start, n), series.IsGap); first >= 0 {
+		return wanted.Time(first)
+	}
+	return end
+}
+
 // Ingest adds newly loaded history, one chunk for each metric. An empty chunk changes nothing. Pods is the
 // present count, for the metrics whose source does not know it.
 func (p *Pilot) Ingest(chunks []demand.Record, pods int32) {

@@ -37,6 +37,8 @@ type scene struct {
 	key       client.ObjectKey
 	app       *cluster.App
 	operator  *cluster.Operator
+	// refusalsExpected excuses "forbidden" in the operator's log, which otherwise means that a right is missing.
+	refusalsExpected bool
 
 	mu     sync.Mutex
 	levels []level
@@ -193,7 +195,7 @@ func (s *scene) launch(kubeconfig string, args []string) *cluster.Operator {
 	s.Cleanup(func() {
 		err, log := operator.Stop(), operator.Log()
 		for _, alarm := range []string{"DATA RACE", "panic", "forbidden"} {
-			if strings.Contains(log, alarm) {
+			if strings.Contains(log, alarm) && (alarm != "forbidden" || !s.refusalsExpected) {
 				err = fmt.Errorf("its log has %q", alarm)
 			}
 		}

@@ -1,0 +1,203 @@
+// Command fleet measures one operator process with many workloads, against the real API server and Prometheus.
+// docs/sizing.md explains the figures.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/test/cluster"
+)
+
+const (
+	step = 5 * time.Minute
+	// limit bounds the whole run.
+	limit = time.Hour
+)
+
+type bench struct {
+	n          int
+	saturated  time.Duration
+	cluster    *cluster.Cluster
+	kubeconfig string
+	operator   *cluster.Operator
+	started    time.Time
+	peakMemory float64
+}
+
+func main() {
+	var b bench
+	flag.IntVar(&b.n, "n", 1000, "workloads")
+	flag.DurationVar(&b.saturated, "saturated", 2*time.Minute, "how long to watch decisions while training is saturated")
+	flag.Parse()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	err := b.run(ctx)
+	cancel()
+	if stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "fleet:", err)
+		os.Exit(1)
+	}
+}
+
+func (b *bench) run(ctx context.Context) (err error) {
+	if b.n < 1 {
+		return errors.New("N must be at least 1")
+	}
+	fmt.Printf("Creating %d workloads in %d namespaces, with two weeks of generated history each.\n", b.n, min(b.n, namespaces))
+	if b.cluster, err = cluster.Start(ctx, 30*time.Second); err != nil {
+		return err
+	}
+	defer func() {
+		if b.operator != nil {
+			err = errors.Join(err, b.operator.Kill())
+		}
+		err = errors.Join(err, b.cluster.Stop())
+	}()
+	if b.kubeconfig, err = b.cluster.Install(ctx); err != nil {
+		return err
+	}
+	if err := errors.Join(populate(ctx, b.cluster, b.n), os.Setenv("GOMEMLIMIT", "600MiB")); err != nil { // as the chart sets it
+		return err
+	}
+	for _, phase := range []func(context.Context) error{b.coldStart, b.underTraining, b.restart, b.steady} {
+		if err := phase(ctx); err != nil {
+			return err
+		}
+	}
+	figure("Resident memory, at its highest", "%.0f MB", b.peakMemory/1e6)
+	return nil
+}
+
+func figure(name, format string, values ...any) {
+	fmt.Printf("%-62s %s\n", name, fmt.Sprintf(format, values...))
+}
+
+func (b *bench) startOperator(flags ...string) (err error) {
+	b.started = time.Now()
+	b.operator, err = b.cluster.RunOperator(filepath.Join(cluster.Root(), "bin", "foresail"), b.kubeconfig,
+		append([]string{"run", "--leader-elect", "--prometheus-url=" + b.cluster.Prometheus.URL}, flags...)...)
+	return err
+}
+
+// watch scrapes the operator until done says so, and returns the last scrape.
+func (b *bench) watch(ctx context.Context, every time.Duration, done func(cluster.Metrics) bool) (cluster.Metrics, error) {
+	for {
+		if !b.operator.Running() {
+			return nil, fmt.Errorf("the operator has ended:\n%s", b.operator.Log())
+		}
+		if m, err := b.operator.Metrics(ctx); err == nil {
+			if b.peakMemory = max(b.peakMemory, m.Sum("process_resident_memory_bytes")); done(m) {
+				return m, nil
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(every):
+		}
+	}
+}
+
+// watchFor returns the scrapes at both ends of a span.
+func (b *bench) watchFor(ctx context.Context, span time.Duration, enough func(cluster.Metrics) bool) (window, error) {
+	var w window
+	var start time.Time
+	var err error
+	w.after, err = b.watch(ctx, 15*time.Second, func(m cluster.Metrics) bool {
+		if w.before == nil {
+			w.before, start = m, time.Now()
+		}
+		w.length = time.Since(start)
+		return w.length >= span && enough(m)
+	})
+	return w, err
+}
+
+// untilAll prints the time from the operator's start until every workload meets a test.
+func (b *bench) untilAll(ctx context.Context, name string, count func(cluster.Metrics) int) error {
+	m, err := b.watch(ctx, 5*time.Second, func(m cluster.Metrics) bool { return count(m) == b.n })
+	if err == nil {
+		figure(name, "%.0f s (%.0f CPU-seconds)", time.Since(b.started).Seconds(), m.Sum(cpuSeconds))
+	}
+	return err
+}
+
+func forecasting(m cluster.Metrics) int {
+	return int(m.Sum("foresail_condition", "type", v1alpha1.ConditionModelTrained))
+}
+
+func (b *bench) coldStart(ctx context.Context) error {
+	if err := b.startOperator(); err != nil {
+		return err
+	}
+	// A workload is under control once its demand has been read and acted on.
+	seen := map[string]bool{}
+	if err := b.untilAll(ctx, "Every workload under reactive control, from a cold start", func(m cluster.Metrics) int {
+		for _, gauge := range m.Select("foresail_demand") {
+			seen[fmt.Sprint(gauge.GetLabel())] = true
+		}
+		return len(seen)
+	}); err != nil {
+		return err
+	}
+	return b.untilAll(ctx, "Every workload with a first seasonal forecast", forecasting)
+}
+
+func (b *bench) underTraining(ctx context.Context) error {
+	w, err := b.watchFor(ctx, b.saturated, func(m cluster.Metrics) bool { return len(m.Select(trainingSeconds, "work", "audition")) > 0 })
+	if err != nil {
+		return err
+	}
+	figure("Delay from a due decision to the scale write, p99", "≤ %g s (%.0f decisions, %.0f trainings still queued)",
+		w.quantileBound(decisionDelay, 0.99), w.rise(decisionDelay), w.after.Sum("foresail_training_queue_depth"))
+
+	// A refresh costs less than a first fit, and a refit less than an audition, which stand in for them here.
+	// A day has up to three refreshes and one refit, and a week one audition.
+	first, audition := meanTraining(w.after, "first"), meanTraining(w.after, "audition")
+	figure("Training, projected for a day", "%.2f cores (first fit %.2f s, audition %.1f s, from %.0f auditions)",
+		float64(b.n)*(3*first+audition*8/7)/86400, first, audition, w.after.Sum(trainingSeconds, "work", "audition"))
+	return nil
+}
+
+func (b *bench) restart(ctx context.Context) error {
+	stopping := time.Now()
+	if err := b.operator.Stop(); err != nil {
+		return err
+	}
+	figure("Shutdown, with a checkpoint for each workload", "%.0f s", time.Since(stopping).Seconds())
+	// With next to no budget, the pool runs one more task and then rests, which leaves the steady load.
+	if err := b.startOperator("--training-cpu=0.000001"); err != nil {
+		return err
+	}
+	return b.untilAll(ctx, "Every workload forecasting again after a restart", forecasting)
+}
+
+func (b *bench) steady(ctx context.Context) error {
+	if _, err := b.watchFor(ctx, 30*time.Second, func(m cluster.Metrics) bool {
+		return m.Sum(trainingSeconds) > 0 || m.Sum("foresail_training_queue_depth") == 0
+	}); err != nil {
+		return err
+	}
+	w, err := b.watchFor(ctx, step, func(cluster.Metrics) bool { return true })
+	if err != nil {
+		return err
+	}
+	each := float64(b.n) * float64(w.length) / float64(step)
+	requests := func(method string) float64 { return w.rise("rest_client_requests_total", "method", method) / each }
+	scales := w.rise("foresail_scale_writes_total") / each
+	figure("Steady CPU without training", "%.3f cores", w.rise(cpuSeconds)/w.length.Seconds())
+	figure("Steady load on Prometheus", "%.1f queries a second (%.0f failed)",
+		w.rise("foresail_queries_total")/w.length.Seconds(), w.rise("foresail_query_failures_total"))
+	figure("Steady writes to the API server, for each workload and step", "%.2f status, %.2f scale, %.2f events, %.2f lease and other",
+		requests("PATCH"), scales, requests("POST"), requests("PUT")-scales)
+	return nil
+}

@@ -105,7 +105,8 @@ func (r *reconciler) manage(ctx context.Context, wf *v1alpha1.WorkloadForecast, 
 		p.queueTraining()
 		err = errors.Join(err, p.saveWhenDue(ctx))
 	}
-	return errors.Join(err, p.publish(ctx, stop))
+	p.publish(stop)
+	return err
 }
 
 func asProblem(err error) *problem {

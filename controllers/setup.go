@@ -16,6 +16,7 @@ import (
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/client-go/dynamic"
 	"k8s.io/client-go/tools/events"
+	"k8s.io/client-go/util/workqueue"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/builder"
 	"sigs.k8s.io/controller-runtime/pkg/cache"
@@ -70,6 +71,7 @@ type reconciler struct {
 	tailLoads       chan struct{}
 	trainer         *training.Pool
 	metrics         *operatorMetrics
+	statuses        workqueue.TypedInterface[*workload]
 	wakeups         chan event.GenericEvent
 	targetInformers sync.Map // schema.GroupVersionKind to cache.Informer
 	sightings       sync.Map // types.UID to sighting
@@ -110,6 +112,7 @@ func Setup(ctx context.Context, mgr manager.Manager, options Options) error {
 	return errors.Join(
 		crmetrics.Registry.Register(r.metrics),
 		mgr.Add(r.trainer),
+		mgr.Add(manager.RunnableFunc(r.writeStatuses)),
 		mgr.Add(manager.RunnableFunc(r.saveAllAtShutdown)),
 	)
 }
@@ -124,6 +127,7 @@ func newReconciler(mgr manager.Manager, options Options) (*reconciler, error) {
 		events:    mgr.GetEventRecorder(fieldManager),
 		bulkLoads: make(chan struct{}, 2), tailLoads: make(chan struct{}, 8),
 		trainer:   training.NewPool(options.TrainingCPU),
+		statuses:  workqueue.NewTyped[*workload](),
 		wakeups:   make(chan event.GenericEvent, 64),
 		workloads: map[types.NamespacedName]*workload{},
 	}

@@ -1,16 +1,12 @@
 package controllers
 
 import (
-	"context"
-	"encoding/json"
 	"slices"
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/types"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/pilot"
@@ -21,7 +17,7 @@ import (
 const maxUpcoming = 12
 
 // publish shows the pass in the metrics and, if it brings news, in the status.
-func (p *pass) publish(ctx context.Context, stop *problem) error {
+func (p *pass) publish(stop *problem) {
 	status := v1alpha1.WorkloadForecastStatus{
 		ObservedGeneration: p.wf.Generation, Shard: p.r.shard(), LastScaleTime: p.status.LastScaleTime,
 		CurrentReplicas: p.status.CurrentReplicas, DesiredReplicas: p.status.DesiredReplicas,
@@ -40,27 +36,14 @@ func (p *pass) publish(ctx context.Context, stop *problem) error {
 	}
 	p.report.Store(&report{at: p.now, decided: p.outcome != nil, status: status, views: views})
 	if !p.isNews(status, views) {
-		return nil
+		return
 	}
 
 	p.addDetails(&status, views)
-	// The whole status is replaced, so a cache that lags behind our own writes cannot distort the patch. The
-	// test keeps an operator that has lost the object from taking it back.
-	operations := []map[string]any{{"op": "test", "path": "/metadata/uid", "value": p.wf.UID}}
-	if status.Shard != "" {
-		operations = append(operations, map[string]any{"op": "test", "path": "/status/shard", "value": status.Shard})
-	}
-	patch, err := json.Marshal(append(operations, map[string]any{"op": "add", "path": "/status", "value": status}))
-	if err != nil {
-		return err
-	}
-	if err := p.r.client.Status().Patch(ctx, p.identity.DeepCopy(), client.RawPatch(types.JSONPatchType, patch)); err != nil {
-		return err
-	}
+	p.r.queueStatus(p.workload, status)
 	p.announce(status.Conditions)
 	status.Metrics, status.Upcoming = nil, nil
 	p.status, p.written, p.shown = status, p.now, newestStep(views)
-	return nil
 }
 
 func newestStep(views []pilot.View) time.Time {

@@ -26,6 +26,8 @@ type workload struct {
 	forget context.CancelFunc
 	// report is what the operator's metrics show.
 	report atomic.Pointer[report]
+	// unwritten is the status that waits to be written, if any.
+	unwritten atomic.Pointer[v1alpha1.WorkloadForecastStatus]
 
 	// mu guards the rest. Reconciles hold it throughout; background work takes it to begin and to deliver.
 	mu          sync.Mutex

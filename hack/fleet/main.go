@@ -68,6 +68,11 @@ func (b *bench) run(ctx context.Context) (err error) {
 	if err := errors.Join(populate(ctx, b.cluster, b.n), os.Setenv("GOMEMLIMIT", "600MiB")); err != nil { // as the chart sets it
 		return err
 	}
+	// The pods have only just become ready, and a rate needs a minute of samples from after that.
+	select {
+	case <-ctx.Done():
+	case <-time.After(90 * time.Second):
+	}
 	for _, phase := range []func(context.Context) error{b.coldStart, b.underTraining, b.restart, b.steady} {
 		if err := phase(ctx); err != nil {
 			return err

@@ -142,6 +142,9 @@ func TestAShortHistoryOrAnEndedContextIsAClearError(t *testing.T) {
 				t.Errorf("%v gives %v", values, err)
 			}
 		}
+		if _, err := p.Fit(t.Context(), predictors.Task{History: predictors.History{Values: make([]float64, 600)}}); err == nil {
+			t.Error("a task without step or horizon is accepted")
+		}
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
 		if _, err := p.Fit(ctx, predictors.Task{History: fixture.Example(600), Horizon: horizon}); !errors.Is(err, context.Canceled) && !isLastValue(p) {

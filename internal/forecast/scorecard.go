@@ -61,7 +61,7 @@ func (i issued) score(lead int, actual float64) accuracy {
 
 func (s *scorecard) learn(i issued, lead int, actual, quantile float64, step time.Duration) {
 	memory := float64(max(series.Steps(series.Day, step), 96))
-	s.Blend.noteVotes(i.votes, lead, actual, 1/memory)
+	s.Blend.noteVotes(i.votes, lead, actual, 4/memory) // every step tells of the point, but few of the bound
 	s.Bound.learn(i.ballot, outcome{lead, i.point[lead], i.upper[lead], actual}, quantile, 1/memory)
 	s.Fallback.learn(i.ballot, outcome{lead, i.last()[lead], i.fallback[lead], actual}, quantile, 1/memory)
 	samples, sample := memory*float64(len(i.point)), i.score(lead, actual)

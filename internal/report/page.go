@@ -114,7 +114,6 @@ func (p *Page) AddSimulation(demand series.Series, fleet replay.Fleet, s *replay
 
 func costChart(s *replay.Simulation) chart {
 	c := newChart("Replica-hours", "Unserved pod-hours")
-	c.Legend.Left, c.Legend.XOffs = false, 0
 	var curve plotter.XYs
 	for _, o := range s.Frontier {
 		if o.ReplicaHours <= 1.1*max(s.Foresail.ReplicaHours, s.HPA.ReplicaHours, s.TunedHPA.ReplicaHours) {

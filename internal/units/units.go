@@ -51,12 +51,19 @@ func ParseQuantity(text string) float64 {
 func For(metric string) func(float64) string {
 	switch kind, _, _ := strings.Cut(metric, "/"); kind {
 	case "cpu":
-		return func(v float64) string { return Number(v) + " cores" }
+		return cores
 	case "memory":
 		return bytes
 	default:
 		return Number
 	}
+}
+
+func cores(v float64) string {
+	if Number(v) == "1" {
+		return "1 core"
+	}
+	return Number(v) + " cores"
 }
 
 func bytes(v float64) string {

@@ -5,6 +5,7 @@ package boosted
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -49,12 +50,12 @@ type model struct {
 
 func (p predictor) Fit(ctx context.Context, task predictors.Task) (predictors.Model, error) {
 	random := rand.New(rand.NewPCG(task.Seed, 5))
-	if _, err := features.TrainingOrigins(task.History, minOrigins, 1, random); err != nil {
-		return nil, err
-	}
 	base, origins, err := linear.Fit(ctx, task, random)
 	if err != nil {
 		return nil, err
+	}
+	if len(origins) < minOrigins {
+		return nil, fmt.Errorf("%w: %d usable steps, %d needed", predictors.ErrShortHistory, len(origins), minOrigins)
 	}
 	m := &model{Linear: base}
 	data, byLead := gather(base, origins, random)

@@ -11,6 +11,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/features"
 	"github.com/foresail-dev/foresail/internal/nn/kernel"
 	"github.com/foresail-dev/foresail/predictors"
+	"github.com/foresail-dev/foresail/predictors/internal/check"
 	"github.com/foresail-dev/foresail/predictors/internal/linear"
 	"github.com/foresail-dev/foresail/predictors/internal/scale"
 )
@@ -33,6 +34,9 @@ const maxReuses = 6
 // Fit is the paper's Algorithm 2. An earlier model's experts are kept, and if need be weighed again, for as
 // long as their error stays under the retrain threshold.
 func (p predictor) Fit(ctx context.Context, task predictors.Task) (predictors.Model, error) {
+	if err := check.Task(task); err != nil {
+		return nil, err
+	}
 	random := rand.New(rand.NewPCG(task.Seed, 1))
 	m := &model{Horizon: task.Horizon, Scale: scale.MinMax(task.History.Values, 0, 1)}
 	previous, _ := task.Previous.(*model)

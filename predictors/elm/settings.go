@@ -1,4 +1,4 @@
-// Package elm is the ensemble of extreme learning machines of Kumar, Singh and Buyya: experts with random
+// Package elm is the ensemble of extreme learning machines of Kumar, Singh and Buyya (2020): experts with random
 // hidden layers are solved by least squares, and a black-hole search weighs their votes.
 package elm
 

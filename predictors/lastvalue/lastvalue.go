@@ -9,6 +9,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/codec"
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/predictors"
+	"github.com/foresail-dev/foresail/predictors/internal/check"
 )
 
 // New returns the predictor. It has no settings.
@@ -17,6 +18,9 @@ func New() predictors.Predictor { return predictor{} }
 type predictor struct{}
 
 func (predictor) Fit(_ context.Context, task predictors.Task) (predictors.Model, error) {
+	if err := check.Task(task); err != nil {
+		return nil, err
+	}
 	if series.LastObserved(task.History.Values) < 0 {
 		return nil, fmt.Errorf("%w: no observed step", predictors.ErrShortHistory)
 	}

@@ -1,10 +1,12 @@
-// Package check validates predictor settings, with messages that name the setting.
+// Package check validates settings and tasks, with messages that name what is wrong.
 package check
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/foresail-dev/foresail/predictors"
 )
@@ -23,6 +25,16 @@ func OneOf[T comparable](name string, value T, allowed ...T) error {
 		return nil
 	}
 	return fmt.Errorf("%s is %v, but must be one of %v", name, value, allowed)
+}
+
+// Task refuses a task that no model can learn.
+func Task(task predictors.Task) error {
+	for _, related := range task.History.Related {
+		if len(related) != len(task.History.Values) {
+			return fmt.Errorf("a related metric has %d steps, but the history has %d", len(related), len(task.History.Values))
+		}
+	}
+	return errors.Join(Range("the horizon", task.Horizon, 1, 10_000), Range("the step", task.History.Step, time.Second, 366*24*time.Hour))
 }
 
 // Form refuses an unknown form.

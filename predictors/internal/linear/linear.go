@@ -11,6 +11,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/nn/kernel"
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/predictors"
+	"github.com/foresail-dev/foresail/predictors/internal/check"
 	"github.com/foresail-dev/foresail/predictors/internal/regress"
 )
 
@@ -29,6 +30,9 @@ type Map struct {
 
 // Fit solves the map under absolute loss. It also returns the origins that it learned from.
 func Fit(ctx context.Context, task predictors.Task, random *rand.Rand) (*Map, []features.Origin, error) {
+	if err := check.Task(task); err != nil {
+		return nil, nil, err
+	}
 	steps, err := features.TrainingOrigins(task.History, minOrigins+task.Horizon, max(1500, maxSamples/task.Horizon), random)
 	if err != nil {
 		return nil, nil, err

@@ -9,6 +9,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/nn"
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/predictors"
+	"github.com/foresail-dev/foresail/predictors/internal/check"
 	"github.com/foresail-dev/foresail/predictors/internal/linear"
 	"github.com/foresail-dev/foresail/predictors/internal/scale"
 )
@@ -34,6 +35,9 @@ type example struct {
 
 // Examples prepares a task. A network with a shorter window than the design's can learn from them too.
 func (d Design) Examples(ctx context.Context, task predictors.Task, previous *Model, random *rand.Rand) (*Examples, error) {
+	if err := check.Task(task); err != nil {
+		return nil, err
+	}
 	history, e := task.History, &encoding{Horizon: task.Horizon, Span: min(task.Horizon, d.MaxSpan)}
 	limit := min(maxExamples, maxTargets/e.Span)
 	steps, err := features.TrainingOrigins(history, minExamples, limit, random)

@@ -50,7 +50,7 @@ func main() {
 
 func (b *bench) run(ctx context.Context) (err error) {
 	if b.n < 1 {
-		return errors.New("N must be at least 1")
+		return errors.New("there must be at least one workload")
 	}
 	fmt.Printf("Creating %d workloads in %d namespaces, with two weeks of generated history each.\n", b.n, min(b.n, namespaces))
 	if b.cluster, err = cluster.Start(ctx, 30*time.Second); err != nil {

@@ -75,25 +75,25 @@ func (g *Graph) zeros(rows, cols int) kernel.Matrix {
 	return m
 }
 
-func (g *Graph) wrap(rows, cols int, data, grad []float32) *Tensor {
+func (g *Graph) wrap(rows, cols int, data []float32) *Tensor {
 	if g.made == len(g.spare) {
 		g.spare = append(g.spare, new(Tensor))
 	}
 	t := g.spare[g.made]
 	g.made++
-	*t = Tensor{Rows: rows, Cols: cols, Data: data, Grad: grad}
+	*t = Tensor{Rows: rows, Cols: cols, Data: data}
 	return t
 }
 
 // Input returns a tensor of zeros, without a gradient, for the caller to fill.
 func (g *Graph) Input(rows, cols int) *Tensor {
-	return g.wrap(rows, cols, g.zeros(rows, cols).Data, nil)
+	return g.wrap(rows, cols, g.zeros(rows, cols).Data)
 }
 
 // record returns an operation's result, of unspecified content. If any input has a gradient, so has the
 // result, and the operation goes on the tape.
 func (g *Graph) record(rows, cols int, op operation) *Tensor {
-	op.out = g.wrap(rows, cols, g.scratch(rows, cols).Data, nil)
+	op.out = g.wrap(rows, cols, g.scratch(rows, cols).Data)
 	for _, in := range op.in {
 		if g.random != nil && in != nil && in.Grad != nil {
 			op.out.Grad = g.zeros(rows, cols).Data

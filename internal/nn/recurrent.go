@@ -16,7 +16,7 @@ func (p *Params) recurrent(inputs, size, gates int) Recurrent {
 
 // states returns memory for a first state and one more for each step, as a tensor with a gradient in training.
 func (g *Graph) states(rows, cols int) *Tensor {
-	t := g.wrap(rows, cols, g.scratch(rows, cols).Data, nil)
+	t := g.wrap(rows, cols, g.scratch(rows, cols).Data)
 	if g.random != nil {
 		t.Grad = g.zeros(rows, cols).Data
 	}
@@ -67,7 +67,7 @@ func (l *LSTM) Run(g *Graph, x *Tensor, batch int, first State) (*Tensor, State)
 		kernel.MulAdd(gate, hidden.values().Block(t, batch), l.state.values())
 		kernel.LSTMForward(gate, cells.Block(t, batch), cells.Block(t+1, batch), squashed.Block(t, batch), hidden.values().Block(t+1, batch))
 	}
-	lastCell := g.wrap(batch, l.size, cells.Data[x.Rows*l.size:], nil)
+	lastCell := g.wrap(batch, l.size, cells.Data[x.Rows*l.size:])
 	if g.random != nil {
 		dCell := g.zeros(batch, l.size)
 		lastCell.Grad = dCell.Data

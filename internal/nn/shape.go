@@ -4,7 +4,7 @@ import "github.com/foresail-dev/foresail/internal/nn/kernel"
 
 // view returns rows × cols of x's memory from the given float on. It needs no backward step.
 func (g *Graph) view(x *Tensor, from, rows, cols int) *Tensor {
-	t := g.wrap(rows, cols, x.Data[from:][:rows*cols], nil)
+	t := g.wrap(rows, cols, x.Data[from:][:rows*cols])
 	if g.random != nil && x.Grad != nil {
 		t.Grad = x.Grad[from:][:rows*cols]
 	}

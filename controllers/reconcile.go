@@ -176,7 +176,7 @@ func (p *pass) decide(context.Context) error {
 		current = max(current, p.writes.applied)
 	}
 	outcome := p.pilot.Decide(pilot.Observation{
-		Now: p.now, Interval: p.r.Interval, Current: current, Pods: p.pods, Readings: p.readings,
+		Now: p.now, Interval: p.r.Interval, Window: p.r.prometheus.RateWindow(), Current: current, Pods: p.pods, Readings: p.readings,
 	})
 	p.outcome = &outcome
 	return nil

@@ -96,3 +96,20 @@ func TestOldGapsAreLookedForAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestTheLowReadingAfterAScaleDownCausesNoFurtherOne(t *testing.T) {
+	p := withHistory(t, "{metrics: [{type: CPU, targetPerPod: 1}], behavior: {scaleDown: {stabilizationWindowSeconds: 0}}}", slices.Repeat([]float64{1}, 100))
+	// Twelve pods share 3.6 cores. At first the four that stay still show their old share.
+	for minute, c := range []struct {
+		pods, want int32
+		total      float64
+	}{{12, 4, 3.6}, {4, 4, 1.2}, {4, 4, 2.4}, {4, 2, 1.9}} {
+		got := p.Decide(Observation{
+			Now: fixture.Monday.Add(100*fixture.Step + time.Duration(minute)*time.Minute), Window: 2 * time.Minute, Current: c.pods,
+			Readings: []demand.Reading{{Total: c.total, Measured: c.pods}},
+		})
+		if got.Replicas != c.want {
+			t.Errorf("minute %d: %s", minute, got.Reason)
+		}
+	}
+}

@@ -50,8 +50,10 @@ type Observation struct {
 	Now time.Time
 	// Interval is the time until the next decision, by which pods are ordered early too.
 	Interval time.Duration
-	Current  int32
-	Pods     []demand.Pod
+	// Window is how far back a reading reaches.
+	Window  time.Duration
+	Current int32
+	Pods    []demand.Pod
 	// Readings has one entry for each metric.
 	Readings []demand.Reading
 }
@@ -81,7 +83,7 @@ func (p *Pilot) Decide(o Observation) Outcome {
 		if m.reviewBaseline() {
 			p.advance()
 		}
-		wanted := m.situation(reading, o.Current)
+		wanted := m.situation(reading, o)
 		if wanted.Frozen > 0 {
 			out.Unreachable = m.spec.Name
 		}
@@ -113,8 +115,21 @@ func (m *metric) updateTarget(pods []demand.Pod) error {
 	return err
 }
 
-func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
-	m.present = max(0, r.Total-m.Baseline*float64(r.Measured))
+// notePresent takes a reading. When pods go, the rates of those that stay still reach back to when the load was
+// shared among more, so their sum reads too low. For one window the earlier reading therefore stands.
+func (m *metric) notePresent(r demand.Reading, o Observation) {
+	if r.Measured < m.measured {
+		m.heldUntil = o.Now.Add(o.Window)
+	}
+	earlier := m.present
+	m.present, m.measured = max(0, r.Total-m.Baseline*float64(r.Measured)), r.Measured
+	if o.Now.Before(m.heldUntil) && earlier > m.present {
+		m.present = earlier
+	}
+}
+
+func (m *metric) situation(r demand.Reading, o Observation) scaling.Metric {
+	m.notePresent(r, o)
 	s := scaling.Metric{
 		Name: m.spec.Name, PerPod: m.Target - m.Baseline, Present: m.present, Forecast: m.forecaster.Forecast(),
 		Doubt: cmp.Or(r.Missing, r.Settling), Saturated: r.Saturated, Format: units.For(m.spec.Name),
@@ -127,7 +142,7 @@ func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
 		m.Probe.Observe(r, m.Target)
 	}
 	if s.Frozen = m.Probe.Futile; m.Target > 0 && s.PerPod <= 0 {
-		s.Frozen = max(1, current)
+		s.Frozen = max(1, o.Current)
 	}
 	return s
 }

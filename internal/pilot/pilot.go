@@ -30,6 +30,9 @@ type metric struct {
 
 	reviewed time.Time // the record's end when the baseline was last estimated
 	present  float64
+	// measured is the pods in the last reading. Until heldUntil, present does not fall.
+	measured  int32
+	heldUntil time.Time
 }
 
 // learned is what a metric knows apart from its models. Checkpoints store it.

@@ -141,7 +141,7 @@ func (w *world) run(t *testing.T, p *Pilot, replicas, days int) []moment {
 			stepTotal = 0
 		}
 		reading := Selection(metric).Read(w.pods, w.usage, demand.Moment{Now: now, Window: 2 * time.Minute, Startup: p.Startup()})
-		outcome := p.Decide(Observation{Now: now, Interval: tick, Current: int32(len(w.pods)), Pods: w.pods, Readings: []demand.Reading{reading}})
+		outcome := p.Decide(Observation{Now: now, Interval: tick, Window: 2 * time.Minute, Current: int32(len(w.pods)), Pods: w.pods, Readings: []demand.Reading{reading}})
 		w.resize(int(outcome.Replicas), now)
 		moments = append(moments, moment{now, math.Ceil(w.load(now) / (0.8 - w.idle)), ready, float64(outcome.Replicas), outcome})
 	}

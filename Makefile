@@ -2,6 +2,8 @@
 SHELL := bash
 export CGO_ENABLED := 0
 export GOWORK := off
+# Property tests draw the same cases on every run. Set it to 0 for new ones.
+export RAPID_SEED ?= 1
 
 TOOLS   := bin/tools
 INSTALL := hack/tools/install.sh

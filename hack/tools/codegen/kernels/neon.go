@@ -19,7 +19,9 @@ type neon struct {
 	lanes int
 }
 
-func (m *neon) emit(format string, operands ...any) { fmt.Fprintf(&m.text, "\t"+format+"\n", operands...) }
+func (m *neon) emit(format string, operands ...any) {
+	fmt.Fprintf(&m.text, "\t"+format+"\n", operands...)
+}
 
 func (m *neon) function(name string, body func()) {
 	fmt.Fprintf(&m.text, "\nTEXT ·%s(SB), NOSPLIT, $0-16\n", name)

@@ -56,7 +56,9 @@ func (m *x86) vector(v vector) reg.Register {
 	return reg.LookupPhysical(reg.KindVector, reg.Index(v), size)
 }
 
-func memory(base word, offset int) operand.Mem { return operand.Mem{Base: x86Words[base], Disp: offset} }
+func memory(base word, offset int) operand.Mem {
+	return operand.Mem{Base: x86Words[base], Disp: offset}
+}
 
 func (m *x86) label(name string) { m.c.Label(name) }
 func (m *x86) jump(label string) { m.c.JMP(operand.LabelRef(label)) }

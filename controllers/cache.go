@@ -1,7 +1,10 @@
 package controllers
 
 import (
+	"slices"
+
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"sigs.k8s.io/controller-runtime/pkg/cache"
 
@@ -37,25 +40,54 @@ func trim(object any) (any, error) {
 }
 
 func trimPod(pod *corev1.Pod) {
-	keep := func(containers []corev1.Container) []corev1.Container {
-		for i, c := range containers {
-			containers[i] = corev1.Container{Name: c.Name, Resources: c.Resources, RestartPolicy: c.RestartPolicy}
-		}
-		return containers
+	pod.Annotations = nil
+	pod.Status = corev1.PodStatus{
+		Phase:                 pod.Status.Phase,
+		StartTime:             pod.Status.StartTime,
+		Resources:             pod.Status.Resources,
+		Conditions:            trimConditions(pod.Status.Conditions),
+		ContainerStatuses:     trimStatuses(pod.Status.ContainerStatuses, pod.Spec.Containers),
+		InitContainerStatuses: trimStatuses(pod.Status.InitContainerStatuses, pod.Spec.InitContainers),
 	}
-	status := corev1.PodStatus{Phase: pod.Status.Phase}
-	for _, c := range pod.Status.Conditions {
-		if c.Type == corev1.PodReady {
-			status.Conditions = append(status.Conditions, c)
-		}
-	}
-	for _, c := range pod.Status.ContainerStatuses {
-		if c.RestartCount > 0 {
-			status.ContainerStatuses = append(status.ContainerStatuses, corev1.ContainerStatus{RestartCount: c.RestartCount})
-		}
-	}
-	pod.Annotations, pod.Status = nil, status
 	pod.Spec = corev1.PodSpec{
-		Containers: keep(pod.Spec.Containers), InitContainers: keep(pod.Spec.InitContainers), Resources: pod.Spec.Resources,
+		Containers:     trimContainers(pod.Spec.Containers),
+		InitContainers: trimContainers(pod.Spec.InitContainers),
+		Resources:      pod.Spec.Resources,
 	}
+}
+
+func trimContainers(containers []corev1.Container) []corev1.Container {
+	for i, c := range containers {
+		containers[i] = corev1.Container{Name: c.Name, Resources: c.Resources, RestartPolicy: c.RestartPolicy}
+	}
+	return containers
+}
+
+func trimConditions(conditions []corev1.PodCondition) (kept []corev1.PodCondition) {
+	for _, c := range conditions {
+		if c.Type == corev1.PodReady || c.Type == corev1.PodScheduled && c.Status == corev1.ConditionFalse {
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
+
+// trimStatuses keeps those of containers that have restarted, are waiting, or have other resources than their spec.
+func trimStatuses(statuses []corev1.ContainerStatus, containers []corev1.Container) (kept []corev1.ContainerStatus) {
+	for _, s := range statuses {
+		trimmed := corev1.ContainerStatus{Name: s.Name, RestartCount: s.RestartCount}
+		if waiting := s.State.Waiting; waiting != nil {
+			trimmed.State.Waiting = &corev1.ContainerStateWaiting{Reason: waiting.Reason}
+		}
+		resizing := s.Resources != nil && !slices.ContainsFunc(containers, func(c corev1.Container) bool {
+			return c.Name == s.Name && equality.Semantic.DeepEqual(&c.Resources, s.Resources)
+		})
+		if resizing {
+			trimmed.Resources = s.Resources
+		}
+		if resizing || s.RestartCount > 0 || s.State.Waiting != nil {
+			kept = append(kept, trimmed)
+		}
+	}
+	return kept
 }

@@ -35,6 +35,7 @@ func (p *pass) conditions(stop *problem, views []pilot.View) []metav1.Condition 
 		for _, kind := range []string{
 			v1alpha1.ConditionMetricsAvailable, v1alpha1.ConditionHistoryAvailable, v1alpha1.ConditionModelTrained,
 			v1alpha1.ConditionForecastTrusted, v1alpha1.ConditionScalingLimited, v1alpha1.ConditionReplicasContested,
+			v1alpha1.ConditionReplicasAvailable,
 		} {
 			conditions = append(conditions, condition(kind, metav1.ConditionUnknown, stop.reason, "See the Ready condition."))
 		}
@@ -52,7 +53,7 @@ func (p *pass) conditions(stop *problem, views []pilot.View) []metav1.Condition 
 		blocked = nil
 	}
 	return []metav1.Condition{
-		trueUnless(v1alpha1.ConditionReady, cmp.Or(stop, blocked, unreadable, noHistory, noModel), "Forecasting", "Demand is read and forecast."),
+		trueUnless(v1alpha1.ConditionReady, cmp.Or(stop, blocked, p.overdue, unreadable, noHistory, noModel), "Forecasting", "Demand is read and forecast."),
 		active,
 		trueUnless(v1alpha1.ConditionMetricsAvailable, unreadable, "Fresh", "Present demand is fresh and complete."),
 		trueUnless(v1alpha1.ConditionHistoryAvailable, noHistory, "Loaded", found),
@@ -60,6 +61,7 @@ func (p *pass) conditions(stop *problem, views []pilot.View) []metav1.Condition 
 		trueUnless(v1alpha1.ConditionForecastTrusted, cmp.Or(noModel, distrust(views)), "Accurate", "The forecast does no worse than the last value."),
 		p.limited(),
 		p.contested(),
+		trueUnless(v1alpha1.ConditionReplicasAvailable, p.overdue, "OnTime", "The pods that were ordered are there, or not yet due."),
 	}
 }
 
@@ -129,7 +131,7 @@ func (p *pass) limited() metav1.Condition {
 	switch {
 	case p.outcome.Unreachable != "":
 		return condition(kind, metav1.ConditionTrue, "TargetUnreachable", fmt.Sprintf(
-			"Even idle pods are above the target for %s, so no pods are added for it. Raise the target or the requests.", p.outcome.Unreachable))
+			"More pods do not lower %s use per pod, so none are added for it. Check the target, the requests and the limits.", p.outcome.Unreachable))
 	case p.floor != nil && p.outcome.Replicas > p.floor.hpa.Spec.MaxReplicas:
 		return condition(kind, metav1.ConditionTrue, "HPAMaxReplicas", fmt.Sprintf(
 			"%d replicas are wanted, but the HPA's maxReplicas is %d.", p.outcome.Replicas, p.floor.hpa.Spec.MaxReplicas))

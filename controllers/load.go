@@ -7,7 +7,6 @@ import (
 
 	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/history"
-	"github.com/foresail-dev/foresail/internal/pilot"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
@@ -35,16 +34,16 @@ type load struct {
 // startLoading fetches, in the background, the history that is missing: all of it at first, then its tail.
 func (p *pass) startLoading(context.Context) error {
 	settings := p.pilot.Settings()
-	end := p.r.prometheus.NewestStepEnd(p.now, settings.Step)
+	owners := p.podOwners()
+	end := p.pilot.NewestStepEnd(p.now, p.r.prometheus.RateWindow())
 	if p.loading.running || !end.After(p.loading.attempted) || p.now.Before(p.loading.retryAt) {
 		return nil
 	}
-	names, named := p.podNames()
 	loads, slots := make([]load, len(settings.Metrics)), p.r.tailLoads
 	backfill := !p.now.Before(p.loading.backfillAt)
-	for i, metric := range settings.Metrics {
+	for i := range settings.Metrics {
 		from, missing := p.pilot.Missing(i, end)
-		if !named && p.queries[i] == "" {
+		if len(owners) == 0 && p.queries[i] == "" {
 			return nil
 		}
 		// A history that has been found empty is not searched again from its beginning.
@@ -61,10 +60,11 @@ func (p *pass) startLoading(context.Context) error {
 			slots = p.r.bulkLoads
 		}
 		loads[i] = load{from: from, source: history.Source{
-			Workload: names, Selection: pilot.Selection(metric), Startup: p.pilot.Startup(), Query: p.queries[i],
+			Namespace: p.wf.Namespace, Owners: owners, Past: p.pilot.Past(i), Query: p.queries[i],
 		}}
 	}
-	if p.loading.running = true; backfill {
+	p.loading.running = true
+	if backfill {
 		p.loading.backfillAt = p.now.Add(series.Day)
 	}
 	go p.r.load(p.workload, p.generation, loads, end, settings.Step, slots)
@@ -89,10 +89,11 @@ func (r *reconciler) load(w *workload, generation int64, loads []load, end time.
 	defer r.wake(w)
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.loading.running = false; generation != w.generation {
+	w.loading.running = false
+	if generation != w.generation {
 		return
 	}
-	w.pilot.Ingest(chunks, w.target.replicas)
+	w.pilot.Ingest(chunks)
 	if failure == nil {
 		w.loading = loadState{attempted: end, backfillAt: w.loading.backfillAt}
 		return

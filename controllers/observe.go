@@ -3,14 +3,11 @@ package controllers
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	corev1 "k8s.io/api/core/v1"
 
-	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/history"
 	"github.com/foresail-dev/foresail/internal/pilot"
-	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/internal/spec"
 )
 
@@ -20,41 +17,27 @@ type usageKey struct {
 	resource  corev1.ResourceName
 }
 
-// readDemand reads each metric's present demand. What cannot be read is unknown, and never zero.
+// readDemand asks Prometheus about the present of each metric.
 func (p *pass) readDemand(ctx context.Context) error {
 	for i, metric := range p.pilot.Settings().Metrics {
-		reading, err := p.read(ctx, metric, p.queries[i])
+		input, err := p.read(ctx, metric, p.queries[i])
 		if err != nil {
-			reading = demand.Unknown("Prometheus gives no present demand")
+			input.Failed = true
 			p.unreadable = cmp.Or(p.unreadable, queryProblem(err))
-		} else if reading.Missing != "" {
-			p.unreadable = cmp.Or(p.unreadable, problemf("MetricsMissing",
-				"Scaling down is held, because %s. Check the pods, and that Prometheus scrapes them.", reading.Missing))
 		}
-		p.readings = append(p.readings, reading)
+		p.inputs = append(p.inputs, input)
 	}
 	return nil
 }
 
-func (p *pass) read(ctx context.Context, metric spec.Metric, query string) (demand.Reading, error) {
+func (p *pass) read(ctx context.Context, metric spec.Metric, query string) (pilot.Input, error) {
 	beat := history.Beat(p.wf.Namespace, p.now, p.r.Interval)
 	if query != "" {
 		value, err := p.r.queries.Get(ctx, query, beat)
-		if err != nil || series.IsGap(value) {
-			// A rate over a window that an outage has half emptied reads too low.
-			if full := p.now.Add(history.LookBack(query)); full.After(p.queriesFull) {
-				p.queriesFull = full
-			}
-			return demand.Unknown(fmt.Sprintf("the query of %s gives no number", metric.Name)), err
-		}
-		if p.now.Before(p.queriesFull) {
-			return demand.Reading{Total: value, Settling: "the query's window is not yet full again"}, nil
-		}
-		return demand.Reading{Total: value}, nil
+		return pilot.Input{Value: value, LookBack: history.LookBack(query)}, err
 	}
-	selection := pilot.Selection(metric)
-	usage, err := p.r.usage.Get(ctx, usageKey{p.wf.Namespace, selection.Resource}, beat)
-	return selection.Read(p.pods, usage, demand.Moment{Now: p.now, Window: p.r.prometheus.RateWindow(), Startup: p.pilot.Startup()}), err
+	usage, err := p.r.usage.Get(ctx, usageKey{p.wf.Namespace, pilot.Selection(metric).Resource}, beat)
+	return pilot.Input{Usage: usage}, err
 }
 
 func queryProblem(err error) *problem {

@@ -28,10 +28,11 @@ type pass struct {
 	wf  *v1alpha1.WorkloadForecast
 	now time.Time
 
-	pods     []demand.Pod
-	readings []demand.Reading
+	pods   []demand.Pod
+	inputs []pilot.Input
 	// unreadable is the first reason why present demand is incomplete, and standDown why nothing is written.
 	unreadable, standDown *problem
+	overdue               *problem  // why pods that were ordered have not come
 	floor                 *hpaFloor // set in HPAFloor mode
 	outcome               *pilot.Outcome
 }
@@ -85,7 +86,8 @@ func (r *reconciler) manage(ctx context.Context, wf *v1alpha1.WorkloadForecast, 
 
 	var err error
 	for _, step := range []func(context.Context) error{
-		p.configure, p.findTarget, p.listPods, p.startLoading, p.readDemand, p.checkRivals, p.decide, p.act,
+		p.configure, p.findTarget, p.readPodManagement, p.listPods, p.readDemand, p.checkRivals,
+		p.decide, p.startLoading, p.explainOverdue, p.act,
 	} {
 		if err = step(ctx); err != nil {
 			break
@@ -176,8 +178,19 @@ func (p *pass) decide(context.Context) error {
 		current = max(current, p.writes.applied)
 	}
 	outcome := p.pilot.Decide(pilot.Observation{
-		Now: p.now, Interval: p.r.Interval, Window: p.r.prometheus.RateWindow(), Current: current, Pods: p.pods, Readings: p.readings,
+		Now:      p.now,
+		Interval: p.r.Interval,
+		Window:   p.r.prometheus.RateWindow(),
+		Replicas: p.target.replicas,
+		Current:  current,
+		OneByOne: p.target.oneByOne,
+		Pods:     p.pods,
+		Inputs:   p.inputs,
 	})
+	if outcome.Missing != "" && p.unreadable == nil {
+		p.unreadable = problemf("MetricsMissing",
+			"Scaling down is held, because %s. Check the pods, and that Prometheus scrapes them.", outcome.Missing)
+	}
 	p.outcome = &outcome
 	return nil
 }

@@ -4,16 +4,17 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
+	appsv1 "k8s.io/api/apps/v1"
 	autoscalingv1 "k8s.io/api/autoscaling/v1"
-	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
-	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/runtime/schema"
+	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/client-go/dynamic"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/cache"
@@ -33,6 +34,11 @@ type target struct {
 	scale    *unstructured.Unstructured
 	replicas int32
 	selector string
+	// oneByOne is set for an OrderedReady StatefulSet. Inspected is the UID of the one that it was read from.
+	oneByOne  bool
+	inspected types.UID
+	// owners holds when each controller of a custom kind's pods was last seen with any.
+	owners map[history.Owner]time.Time
 }
 
 func (t *target) String() string { return t.kind.Kind + " " + t.name }
@@ -121,56 +127,20 @@ func (r *reconciler) watchTargets(ctx context.Context, object *metav1.PartialObj
 	return false
 }
 
-func (p *pass) listPods(ctx context.Context) error {
-	selector, err := labels.Parse(p.target.selector)
-	if err != nil || selector.Empty() {
-		return problemf("TargetHasNoSelector", "The scale of %s names no pod selector. Its CRD must set labelSelectorPath.", p.target)
+// readPodManagement finds out whether the target starts its pods one by one. A StatefulSet cannot change that, so
+// it is read once. A failure is tried again, and must not stop scaling.
+func (p *pass) readPodManagement(ctx context.Context) error {
+	t := p.target
+	if t.kind.Kind != "StatefulSet" || t.inspected == t.scale.GetUID() {
+		return nil
 	}
-	var list corev1.PodList
-	err = p.r.client.List(ctx, &list, client.InNamespace(p.wf.Namespace), client.MatchingLabelsSelector{Selector: selector}, client.UnsafeDisableDeepCopy)
-	p.pods = p.withoutStrangers(list.Items)
-	p.pilot.Measure(p.pods)
-	return err
-}
-
-// withoutStrangers drops the pods of a canary or a Job that shares the target's labels. If that would drop all,
-// the target owns its pods in some way of its own, and the labels decide.
-func (p *pass) withoutStrangers(pods []corev1.Pod) []corev1.Pod {
-	naming, known := history.NamingOf(p.target.kind.Kind)
-	stranger := func(pod corev1.Pod) bool {
-		owner := metav1.GetControllerOfNoCopy(&pod)
-		return owner != nil && !(history.Workload{Name: p.target.name, Naming: naming}).Owns(owner.Kind, owner.Name)
+	object, err := t.api.Get(ctx, t.name, metav1.GetOptions{})
+	if err != nil {
+		ctrl.LoggerFrom(ctx).Error(err, "Cannot read the target's podManagementPolicy")
+		return nil
 	}
-	if !known || !slices.ContainsFunc(pods, func(pod corev1.Pod) bool { return !stranger(pod) }) {
-		return pods
-	}
-	return slices.DeleteFunc(pods, stranger)
-}
-
-// podNames returns how the target's pods are named. For a kind that is not well known, a live pod's owner
-// tells; without one there is no answer yet.
-func (p *pass) podNames() (history.Workload, bool) {
-	names := history.Workload{Namespace: p.wf.Namespace, Name: p.target.name}
-	var known bool
-	if names.Naming, known = history.NamingOf(p.target.kind.Kind); known {
-		return names, true
-	}
-	for i := range p.pods {
-		pod := &p.pods[i]
-		owner := metav1.GetControllerOf(pod)
-		if owner == nil {
-			continue
-		}
-		hash := pod.Labels["pod-template-hash"]
-		switch names.Name = owner.Name; {
-		case hash != "" && strings.HasSuffix(owner.Name, "-"+hash):
-			names.Name, names.Naming = strings.TrimSuffix(owner.Name, "-"+hash), history.ByReplicaSet
-		case owner.Kind == "StatefulSet" || pod.GenerateName == "":
-			names.Naming = history.ByOrdinal
-		default:
-			names.Naming = history.BySuffix
-		}
-		return names, true
-	}
-	return names, false
+	policy, _, _ := unstructured.NestedString(object.Object, "spec", "podManagementPolicy")
+	t.oneByOne = policy == string(appsv1.OrderedReadyPodManagement)
+	t.inspected = t.scale.GetUID()
+	return nil
 }

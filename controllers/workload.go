@@ -30,20 +30,19 @@ type workload struct {
 	unwritten atomic.Pointer[v1alpha1.WorkloadForecastStatus]
 
 	// mu guards the rest. Reconciles hold it throughout; background work takes it to begin and to deliver.
-	mu          sync.Mutex
-	generation  int64 // of the spec that the pilot has
-	pilot       *pilot.Pilot
-	queries     []string  // confined, for each Query metric; empty for the others
-	queriesFull time.Time // when the queries' windows no longer reach into an outage
-	target      *target   // as last read
-	loading     loadState
-	training    trainState
-	saving      saveState
-	writes      writeState
-	status      v1alpha1.WorkloadForecastStatus // as last written
-	written     time.Time
-	shown       time.Time // the end of the newest step in the status
-	due         time.Time // when the next decision is
+	mu         sync.Mutex
+	generation int64 // of the spec that the pilot has
+	pilot      *pilot.Pilot
+	queries    []string // confined, for each Query metric; empty for the others
+	target     *target  // as last read
+	loading    loadState
+	training   trainState
+	saving     saveState
+	writes     writeState
+	status     v1alpha1.WorkloadForecastStatus // as last written
+	written    time.Time
+	shown      time.Time // the end of the newest step in the status
+	due        time.Time // when the next decision is
 }
 
 // remember returns the state for wf, which is new if the object is.

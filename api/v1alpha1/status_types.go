@@ -4,7 +4,7 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 // The condition types of a WorkloadForecast.
 const (
-	// ConditionReady is true when the target is found, its demand is read, and there is a forecast.
+	// ConditionReady is true when the target is found, its pods come, its demand is read, and there is a forecast.
 	ConditionReady = "Ready"
 	// ConditionMetricsAvailable is true when present demand is fresh and complete.
 	ConditionMetricsAvailable = "MetricsAvailable"
@@ -20,6 +20,8 @@ const (
 	ConditionScalingLimited = "ScalingLimited"
 	// ConditionReplicasContested is true when another writer keeps changing the target's replicas.
 	ConditionReplicasContested = "ReplicasContested"
+	// ConditionReplicasAvailable is false when pods that were ordered have not come.
+	ConditionReplicasAvailable = "ReplicasAvailable"
 )
 
 // WorkloadForecastStatus is what the operator sees and does. It is written once a step, and on each change
@@ -40,7 +42,7 @@ type WorkloadForecastStatus struct {
 	// When Foresail last changed the target or its HPA.
 	// +optional
 	LastScaleTime *metav1.Time `json:"lastScaleTime,omitempty"`
-	// The start-up time in use, set or measured.
+	// The start-up time in use, set or measured. For an OrderedReady StatefulSet it is that of each pod.
 	// +optional
 	StartupTime string `json:"startupTime,omitempty"`
 	// The next changes in replicas, if the forecast comes true.

@@ -29,6 +29,8 @@ type inputFlags struct {
 	query, workload, metric, container string
 	span                               time.Duration
 	target                             workloadName
+	// byMinute asks for a row a minute, where the source lets us choose.
+	byMinute bool
 }
 
 // workloadName is a parsed --workload.
@@ -69,7 +71,8 @@ func (f *inputFlags) load(cmd *cobra.Command, args []string, zone *time.Location
 			return nil, errors.New("--step is too short for the example")
 		}
 		start := time.Date(2026, time.June, 1, 0, 0, 0, 0, time.UTC)
-		return &trace.Trace{Name: "a generated example", Series: example.Demand(start, step, int(span/step), 1)}, nil
+		resolution := f.resolution(step)
+		return averaged("a generated example", example.Demand(start, resolution, int(span/resolution), 1), step), nil
 	case f.query != "" || f.workload != "":
 		return f.fetch(cmd, step, startup)
 	case f.prometheus.URL != "":
@@ -105,9 +108,9 @@ func (f *inputFlags) fetch(cmd *cobra.Command, step, startup time.Duration) (*tr
 	if err != nil {
 		return nil, err
 	}
-	source := history.Source{Query: f.query, Startup: startup}
+	source := history.Source{Query: f.query}
 	if f.workload != "" {
-		if source.Workload, source.Selection, err = f.parseWorkload(); err != nil {
+		if source, err = f.parseWorkload(startup); err != nil {
 			return nil, err
 		}
 	} else if f.prometheus.Matchers != "" {
@@ -115,35 +118,62 @@ func (f *inputFlags) fetch(cmd *cobra.Command, step, startup time.Duration) (*tr
 			return nil, err
 		}
 	}
-	end := client.NewestStepEnd(time.Now(), step)
-	record, err := client.Load(cmd.Context(), source, end.Add(-f.span/step*step), end, step)
+	end := demand.NewestStepEnd(time.Now(), step, client.RateWindow())
+	resolution := f.resolution(step)
+	if f.span/resolution > trace.MaxSteps {
+		resolution = step
+	}
+	record, err := client.Load(cmd.Context(), source, end.Add(-f.span/step*step), end, resolution)
 	if err != nil {
 		return nil, err
 	}
-	loaded := series.Series{Start: record.Start, Step: step, Values: record.Load(0, record.Start, len(record.Total))}.Trim()
+	loaded := series.Series{Start: record.Start, Step: resolution, Values: record.Load(0, record.Start, len(record.Total))}.Trim()
 	name := cmp.Or(f.query, f.metric+" of "+f.workload)
 	if len(loaded.Values) == 0 {
 		return nil, fmt.Errorf("there are no samples of %s in the last %s: check the names, and that Prometheus scrapes them",
 			name, series.FormatDuration(f.span))
 	}
-	return &trace.Trace{Name: name, Series: loaded, Notes: trace.DescribeGaps(loaded)}, nil
+	return averaged(name, loaded, step), nil
 }
 
-func (f *inputFlags) parseWorkload() (history.Workload, demand.Selection, error) {
+// resolution returns the time between the rows to generate or to fetch.
+func (f *inputFlags) resolution(step time.Duration) time.Duration {
+	if f.byMinute && step%time.Minute == 0 {
+		return time.Minute
+	}
+	return step
+}
+
+// averaged returns rows as a trace of the given step, which is theirs or a multiple of it.
+func averaged(name string, rows series.Series, step time.Duration) *trace.Trace {
+	t := &trace.Trace{Name: name, Series: rows}
+	if rows.Step < step {
+		t.Series = rows.Coarsen(step)
+		t.Fine = rows.Rows()
+	}
+	t.Notes = trace.DescribeGaps(t.Series)
+	return t
+}
+
+func (f *inputFlags) parseWorkload(startup time.Duration) (history.Source, error) {
 	selection := demand.Selection{Resource: corev1.ResourceName(strings.ToLower(f.metric)), Container: f.container}
 	if selection.Resource != corev1.ResourceCPU && selection.Resource != corev1.ResourceMemory {
-		return history.Workload{}, selection, fmt.Errorf("--metric is %q, but must be cpu or memory", f.metric)
+		return history.Source{}, fmt.Errorf("--metric is %q, but must be cpu or memory", f.metric)
 	}
 	parts := strings.Split(f.workload, "/")
 	if len(parts) != 3 || slices.Contains(parts, "") {
-		return history.Workload{}, selection, errors.New("--workload must be NAMESPACE/KIND/NAME, such as shop/Deployment/web")
+		return history.Source{}, errors.New("--workload must be NAMESPACE/KIND/NAME, such as shop/Deployment/web")
 	}
 	for _, kind := range []string{"Deployment", "StatefulSet", "Rollout", "ReplicaSet"} {
 		if naming, _ := history.NamingOf(kind); strings.EqualFold(kind, parts[1]) {
 			f.target = workloadName{namespace: parts[0], kind: kind, name: parts[2]}
-			return history.Workload{Namespace: parts[0], Name: parts[2], Naming: naming}, selection, nil
+			return history.Source{
+				Namespace: parts[0],
+				Owners:    []history.Owner{{Name: parts[2], Naming: naming}},
+				Past:      demand.Past{Selection: selection, Warmup: startup, ReadyAfter: startup},
+			}, nil
 		}
 	}
-	return history.Workload{}, selection, fmt.Errorf(
+	return history.Source{}, fmt.Errorf(
 		"--workload takes a Deployment, StatefulSet, Rollout or ReplicaSet; for a %s, use --query", parts[1])
 }

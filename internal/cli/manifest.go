@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -42,7 +41,7 @@ func (f *simulateFlags) manifest(j *job, result *replay.Simulation, maxGiven boo
 		spec.ScaleTargetRef.APIVersion = "argoproj.io/v1alpha1"
 	}
 	if !maxGiven {
-		spec.MaxReplicas = min(f.fleet.Max, 2*slices.Max(result.Foresail.Replicas))
+		spec.MaxReplicas = min(f.fleet.Max, 2*mostReplicas(result))
 	}
 	metadata := map[string]string{"name": spec.ScaleTargetRef.Name}
 	advice := "# Observe only watches. Once its status looks right, set mode to HPAFloor or Scale.\n"
@@ -55,6 +54,13 @@ func (f *simulateFlags) manifest(j *job, result *replay.Simulation, maxGiven boo
 		"apiVersion": v1alpha1.GroupVersion.String(), "kind": "WorkloadForecast", "metadata": metadata, "spec": spec,
 	})
 	return advice + string(text), err
+}
+
+func mostReplicas(result *replay.Simulation) (most int32) {
+	for _, change := range result.Timeline {
+		most = max(most, change.Replicas)
+	}
+	return most
 }
 
 func (f *simulateFlags) metric(traceName string) v1alpha1.MetricSpec {

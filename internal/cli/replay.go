@@ -94,10 +94,12 @@ type job struct {
 	replay.Setup
 	trace   *trace.Trace
 	choices []choice
+	// from is --test-from, which may lie within the step before the first that is scored.
+	from time.Time
 }
 
 // prepare checks everything that can be checked before the long part begins.
-func (f *replayFlags) prepare(cmd *cobra.Command, args []string, startup time.Duration) (*job, error) {
+func (f *replayFlags) prepare(cmd *cobra.Command, args []string, startup time.Duration, moreOutputs ...string) (*job, error) {
 	if f.format != "table" && f.format != "json" {
 		return nil, fmt.Errorf("--output is %q, but must be table or json", f.format)
 	}
@@ -115,7 +117,7 @@ func (f *replayFlags) prepare(cmd *cobra.Command, args []string, startup time.Du
 	if j.choices, err = f.choices(); err != nil {
 		return nil, err
 	}
-	if err := checkOutputs(args, f.table, f.report); err != nil {
+	if err := checkOutputs(args, append(moreOutputs, f.table, f.report)...); err != nil {
 		return nil, err
 	}
 	if j.trace, err = f.input.load(cmd, args, zone, startup); err != nil {
@@ -123,7 +125,7 @@ func (f *replayFlags) prepare(cmd *cobra.Command, args []string, startup time.Du
 	}
 	step := j.trace.Step
 	j.Setup = replay.Setup{
-		Demand: j.trace.Series, Related: j.trace.Related, Zone: zone,
+		Demand: j.trace.Series, Fine: j.trace.Fine, Related: j.trace.Related, Zone: zone,
 		HistorySteps: min(series.Steps(f.history, step), spec.MaxHistorySteps),
 		Forecast:     forecast.Config{Horizon: series.Steps(max(f.horizon, startup), step), Quantile: f.quantile, Seed: f.seed},
 	}
@@ -133,23 +135,26 @@ func (f *replayFlags) prepare(cmd *cobra.Command, args []string, startup time.Du
 	if j.HistorySteps < 2*forecast.MinSteps {
 		return nil, fmt.Errorf("--history must be at least %d steps", 2*forecast.MinSteps)
 	}
-	j.TestFrom, err = f.firstTestStep(j.Demand, zone)
-	return j, err
+	if j.from, err = f.testStart(j.Demand, zone); err != nil {
+		return nil, err
+	}
+	j.TestFrom = j.Demand.Index(j.from.Add(step - 1))
+	return j, nil
 }
 
-func (f *replayFlags) firstTestStep(demand series.Series, zone *time.Location) (int, error) {
+func (f *replayFlags) testStart(demand series.Series, zone *time.Location) (time.Time, error) {
 	if f.testFrom == "" {
-		return len(demand.Values) * 4 / 5, nil
+		return demand.Time(len(demand.Values) * 4 / 5), nil
 	}
 	from, err := spec.ParseTime(f.testFrom, zone)
 	if err != nil {
-		return 0, fmt.Errorf("--test-from: %w", err)
+		return time.Time{}, fmt.Errorf("--test-from: %w", err)
 	}
 	if !from.After(demand.Start) || from.After(demand.Time(len(demand.Values)-1)) {
-		return 0, fmt.Errorf("--test-from must lie within the history, which runs from %s to %s",
+		return time.Time{}, fmt.Errorf("--test-from must lie within the history, which runs from %s to %s",
 			demand.Start.Format(time.RFC3339), demand.End().Format(time.RFC3339))
 	}
-	return demand.Index(from.Add(demand.Step - 1)), nil
+	return from, nil
 }
 
 // inputSummary describes a replay's history.
@@ -178,7 +183,9 @@ func (s inputSummary) span() string {
 
 // noteTraining says what was in use, where that is not simply the predictor asked for.
 func (j *job) noteTraining(asked v1alpha1.PredictorType, t replay.Training) {
-	if t.InUse != string(asked) {
+	if t.InUse == "" {
+		j.trace.Notes = append(j.trace.Notes, "The test ended before a model was trained.")
+	} else if t.InUse != string(asked) {
 		j.trace.Notes = append(j.trace.Notes, fmt.Sprintf("At the end, %s was using %s.", asked, t.InUse))
 	}
 	if t.Trouble != "" {

@@ -12,6 +12,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/replay"
 	"github.com/foresail-dev/foresail/internal/report"
 	"github.com/foresail-dev/foresail/internal/series"
+	"github.com/foresail-dev/foresail/internal/sim"
 	"github.com/foresail-dev/foresail/internal/stats"
 	"github.com/foresail-dev/foresail/internal/units"
 )
@@ -21,13 +22,15 @@ type simulateFlags struct {
 	fleet     replay.Fleet
 	perPod    string
 	hpaTarget float64
+	timeline  string
 }
 
 func newSimulate() *cobra.Command {
 	var f simulateFlags
+	f.input.byMinute = true
 	cmd := &cobra.Command{
 		Use:   "simulate [FILE]",
-		Short: "Replay a history under Foresail, HPA and an oracle",
+		Short: "Replay a history in a simulated cluster, under Foresail, HPA and an oracle",
 		Example: `  foresail simulate --example --report example.html
   foresail simulate --prometheus-url http://localhost:9090 --workload shop/Deployment/web --per-pod 500m --startup 2m`,
 		Args: cobra.MaximumNArgs(1),
@@ -40,7 +43,8 @@ func newSimulate() *cobra.Command {
 	flags.Int32Var(&f.fleet.Min, "min-replicas", 1, "fewest replicas")
 	flags.Int32Var(&f.fleet.Max, "max-replicas", 1000, "most replicas")
 	flags.Float64Var(&f.hpaTarget, "hpa-target", 70, "target of the plain HPA, in percent of --per-pod")
-	flags.StringVar(&f.table, "decisions", "", "write Foresail's decisions to this CSV file")
+	flags.StringVar(&f.table, "decisions", "", "write Foresail's replicas at the end of each step to this CSV file")
+	flags.StringVar(&f.timeline, "timeline", "", "write each change of Foresail's replicas to this CSV file")
 	return cmd
 }
 
@@ -75,17 +79,22 @@ func (f *simulateFlags) run(cmd *cobra.Command, args []string) error {
 	if err := f.check(); err != nil {
 		return err
 	}
-	j, err := f.prepare(cmd, args, f.fleet.Startup)
+	j, err := f.prepare(cmd, args, f.fleet.Startup, f.timeline)
 	if err != nil {
 		return err
 	}
 	if f.perPod == "" {
 		f.assumePerPod(j)
 	}
+	f.fleet.Metric = f.metric(j.trace.Name).Type
+	f.fleet.Timing = sim.DefaultTiming()
+	f.fleet.Timing.Window = stats.Clamp(f.input.prometheus.RateWindow, 2*f.fleet.Timing.Scrape, time.Hour)
 	update, wipe := progress(cmd, "Simulating")
-	j.Forecast.Roster, j.Progress = j.choices[0].roster, update
+	j.Forecast.Roster = j.choices[0].roster
+	j.Progress = update
 	result, err := replay.Simulate(cmd.Context(), j.Setup, f.fleet, f.hpaTarget/100)
-	if wipe(); err != nil {
+	wipe()
+	if err != nil {
 		return err
 	}
 	j.noteTraining(j.choices[0].spec.Type, result.Training)
@@ -97,6 +106,7 @@ func (f *simulateFlags) run(cmd *cobra.Command, args []string) error {
 	input := j.summary()
 	if err := errors.Join(
 		writeFile(f.table, func(w io.Writer) error { return report.WriteDecisions(w, j.Test(), result.Foresail) }),
+		writeFile(f.timeline, func(w io.Writer) error { return report.WriteTimeline(w, j.from, result.Timeline) }),
 		writeFile(f.report, func(w io.Writer) error {
 			page := report.Page{Title: "Simulation of " + input.Name, Subtitle: input.span(), Notes: input.Notes, Manifest: manifest}
 			page.AddSimulation(j.Test(), f.fleet, result)

@@ -2,8 +2,6 @@ package demand
 
 import (
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"strings"
 	"testing"
 	"time"
@@ -17,7 +15,7 @@ import (
 
 var (
 	now    = fixture.Monday
-	moment = Moment{Now: now, Window: 2 * time.Minute, Startup: 3 * time.Minute}
+	timing = Timing{Window: 2 * time.Minute, Warmup: 3 * time.Minute}
 	cpu    = Selection{Resource: corev1.ResourceCPU}
 )
 
@@ -46,13 +44,24 @@ func (s *scene) scrape(pod, container string, from, until time.Duration, cores f
 	s.usage[Container{pod, container}] = samples
 }
 
+// census is that of a roster that has not seen the pods before, and has asked for all of them.
+func (s *scene) census() Census {
+	return new(Roster).Update(now, int32(len(s.pods)), s.pods, 2*timing.Window)
+}
+
+func (s *scene) read() Reading { return cpu.Read(s.census(), s.usage, timing) }
+
+func demandOf(r Reading) float64 { return r.Demand(1, 0, series.Gap()) }
+
 func TestStartUpCostIsNotDemand(t *testing.T) {
 	var s scene
 	s.add(time.Hour, 0.5)
 	s.add(time.Minute, 4).Status.Conditions = nil // not ready, and burning
 	s.add(2*time.Minute, 4)                       // ready, and still burning
-	got := cpu.Read(s.pods, s.usage, moment)
-	if fixture.Near(t, "the total", got.Total, 1, 1e-9); got.Settling == "" || got.Missing != "" {
+	got := s.read()
+	fixture.Near(t, "the demand", demandOf(got), 1, 1e-9)
+	fixture.Near(t, "the raw usage", got.Usage(1), 4.5, 1e-9)
+	if got.Missing != "" {
 		t.Errorf("%+v", got)
 	}
 }
@@ -65,7 +74,7 @@ func TestSurgeAndDeadPodsAddNoDemand(t *testing.T) {
 	s.add(time.Hour, 9).DeletionTimestamp = &metav1.Time{Time: now}
 	s.add(time.Hour, 9).Status.Phase = corev1.PodFailed
 	s.scrape("deleted", "app", 4*time.Minute, time.Minute, 9)
-	fixture.Near(t, "the total", cpu.Read(s.pods, s.usage, moment).Total, 2, 1e-9)
+	fixture.Near(t, "the total", demandOf(s.read()), 2, 1e-9)
 }
 
 func TestShrinkingNeedsAFreshFullWindow(t *testing.T) {
@@ -81,8 +90,8 @@ func TestShrinkingNeedsAFreshFullWindow(t *testing.T) {
 		var s scene
 		s.add(time.Hour, 1)
 		s.scrape(s.add(time.Hour, 1).Name, "app", c.from, c.until, 1)
-		got := cpu.Read(s.pods, s.usage, moment)
-		if want := map[bool]float64{false: 2, true: 1}[c.missing]; got.Total != want || (got.Missing != "") != c.missing {
+		got := s.read()
+		if demandOf(got) != 2 || (got.Missing != "") != c.missing {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}
@@ -91,11 +100,11 @@ func TestShrinkingNeedsAFreshFullWindow(t *testing.T) {
 func TestNoSamplesIsUnknownAndNotZero(t *testing.T) {
 	var s scene
 	s.add(time.Hour, 1)
-	if got := cpu.Read(s.pods, nil, moment); !series.IsGap(got.Total) || !strings.Contains(got.Missing, "1 of 1") {
+	if got := cpu.Read(s.census(), nil, timing); !series.IsGap(demandOf(got)) || !strings.Contains(got.Missing, "1 of 1") {
 		t.Errorf("%+v", got)
 	}
 	s.usage[Container{"pod0", "app"}][8].Value = 0 // the container has just restarted
-	if got := cpu.Read(s.pods, s.usage, moment); !series.IsGap(got.Total) {
+	if got := s.read(); !series.IsGap(demandOf(got)) {
 		t.Errorf("after a counter reset: %+v", got)
 	}
 }
@@ -114,8 +123,8 @@ func withSidecar(requests corev1.ResourceList) *scene {
 func requireRequestAndUsage(t *testing.T, s *scene, container string, wantRequest, wantUsage float64) {
 	t.Helper()
 	selection := Selection{Resource: corev1.ResourceCPU, Container: container}
-	request, err := selection.Request(s.pods)
-	if usage := selection.Read(s.pods, s.usage, moment).Total; err != nil || request != wantRequest || usage != wantUsage {
+	request, err := selection.Requests(s.census())
+	if usage := demandOf(selection.Read(s.census(), s.usage, timing)); err != nil || request.Typical != wantRequest || usage != wantUsage {
 		t.Errorf("request %v, usage %v, error %v; want %v and %v", request, usage, err, wantRequest, wantUsage)
 	}
 }
@@ -136,65 +145,19 @@ func TestPodLevelRequestsArePreferredUnlessAContainerIsNamed(t *testing.T) {
 }
 
 func TestAnInjectedSidecarWithoutRequestsIsNamed(t *testing.T) {
-	if _, err := cpu.Request(withSidecar(nil).pods); err == nil || !strings.Contains(err.Error(), `"proxy"`) || !strings.Contains(err.Error(), "targetPerPod") {
+	if _, err := cpu.Requests(withSidecar(nil).census()); err == nil || !strings.Contains(err.Error(), `"proxy"`) || !strings.Contains(err.Error(), "targetPerPod") {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestStartupIsMeasuredWithoutPodsThatRecoveredLater(t *testing.T) {
-	var pods []Pod
-	for _, took := range []time.Duration{40 * time.Second, 40 * time.Second, 5 * time.Hour, 20 * time.Minute} {
-		pods = append(pods, fixture.Pod("pod", now, now.Add(took)))
-	}
-	pods[3].Status.ContainerStatuses = []corev1.ContainerStatus{{RestartCount: 1}}
-	if got, ok := MeasureStartup(pods); !ok || got != 40*time.Second {
-		t.Errorf("got %v, %v", got, ok)
-	}
-}
-
-func TestARolloutHoldsOnlyWhileItMoves(t *testing.T) {
-	var s scene
-	s.add(time.Hour, 1).Labels = map[string]string{"pod-template-hash": "old"}
-	s.add(time.Minute, 1).Labels = map[string]string{"pod-template-hash": "new"}
-	if !RollingOut(s.pods, now) || RollingOut(s.pods[1:], now) || RollingOut(s.pods, now.Add(time.Hour)) {
-		t.Error("wrong about the rollout")
-	}
-}
-
-func TestBaselineIsSeparatedFromLoad(t *testing.T) {
-	for _, baseline := range []float64{0, 0.3, 0.6} {
-		random, r := rand.New(rand.NewPCG(1, 1)), NewRecord(now, fixture.Step, 2000)
-		for i := range r.Total {
-			load := 3 + 2*math.Sin(float64(i)/46)
-			pods := math.Ceil(load / (0.8 - baseline)) // an autoscaler makes pods follow the load
-			r.Total[i], r.Pods[i] = float32(load+0.02*random.NormFloat64()+baseline*pods), float32(pods)
-		}
-		fixture.Near(t, "the baseline", r.Baseline(), baseline, 0.05)
-	}
-}
-
-func TestMergeKeepsWhatPrometheusHasForgotten(t *testing.T) {
-	gap := float32(series.Gap())
-	record := func(start int, values ...float32) Record {
-		return Record{Start: now.Add(time.Duration(start) * time.Minute), Step: time.Minute, Total: values, Pods: values}
-	}
-	got := record(0, 1, 2, 3, 4).Merge(record(2, gap, 40, gap, 60, gap), 6)
-	if fmt.Sprint(got.Total) != "[2 3 40 NaN 60 NaN]" || !got.Start.Equal(now.Add(time.Minute)) {
-		t.Errorf("got %v from %v", got.Total, got.Start)
-	}
-	if trimmed := got.WithoutLateGaps(now); len(trimmed.Total) != 5 {
-		t.Errorf("without late gaps: %v", trimmed.Total)
 	}
 }
 
 func TestASidecarAtItsLimitIsNoSignOfOverload(t *testing.T) {
 	s := withSidecar(fixture.Resources("100m"))
 	s.pods[0].Spec.InitContainers[1].Resources.Limits = fixture.Resources("125m")
-	if got := cpu.Read(s.pods, s.usage, moment); got.Saturated != 0 {
+	if got := s.read(); got.Throttled {
 		t.Errorf("%+v", got)
 	}
 	s.pods[0].Spec.Containers[0].Resources.Limits = fixture.Resources("500m")
-	if got := cpu.Read(s.pods, s.usage, moment); got.Saturated != 1 {
+	if got := s.read(); !got.Throttled {
 		t.Errorf("with the app at its limit too: %+v", got)
 	}
 }
@@ -205,19 +168,61 @@ func TestOneUnscrapedPodAmongManyHoldsNothingUp(t *testing.T) {
 		s.add(time.Hour, 0.5)
 	}
 	delete(s.usage, Container{"pod3", "app"})
-	if got := cpu.Read(s.pods, s.usage, moment); got.Total != 10 || got.Missing != "" {
+	if got := s.read(); demandOf(got) != 10 || got.Missing != "" {
 		t.Errorf("%+v", got)
 	}
 }
 
-func TestTheProbesVerdictSurvivesDrift(t *testing.T) {
-	var p Probe
-	for _, c := range []struct {
-		pods, want int32
-		perPod     float64
-	}{{4, 0, 1.2}, {6, 6, 1.2}, {6, 6, 1.05}, {6, 6, 1.4}, {6, 0, 1.6}, {9, 0, 0.9}} {
-		if got := p.Observe(Reading{Total: c.perPod * float64(c.pods), Measured: c.pods}, 1); got != c.want {
-			t.Errorf("%+v gives %d", c, got)
-		}
+func TestPodsWithoutSamplesCannotHideAnOverloadOrInventOne(t *testing.T) {
+	var s scene
+	for range 10 {
+		s.add(time.Hour, 2)
+	}
+	for _, pod := range s.pods[5:] {
+		delete(s.usage, Container{pod.Name, "app"})
+	}
+	if got := s.read(); demandOf(got) != 15 || got.Usage(1) != 20 || got.Missing == "" {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestAResizeCountsOnceItIsGranted(t *testing.T) {
+	var s scene
+	pod := s.add(time.Hour, 0.5)
+	pod.Spec.Containers[0].Resources.Requests = fixture.Resources("8")
+	granted := corev1.ResourceRequirements{Requests: fixture.Resources("1")}
+	pod.Status.ContainerStatuses = []corev1.ContainerStatus{{Name: "app", Resources: &granted}}
+	requireRequestAndUsage(t, &s, "", 1, 0.5)
+	granted.Requests = fixture.Resources("8")
+	requireRequestAndUsage(t, &s, "", 8, 0.5)
+}
+
+func TestIdlePodsBeyondTheReplicasDoNotHideAnOverload(t *testing.T) {
+	var s scene
+	for _, cores := range []float64{0.1, 2, 0.1, 2} {
+		s.add(time.Hour, cores)
+	}
+	got := cpu.Read(new(Roster).Update(now, 2, s.pods, 0), s.usage, timing)
+	for previous, want := range map[float64]float64{1: 4, 4.1: 4.1, 9: 4.2} {
+		fixture.Near(t, fmt.Sprint("the demand after ", previous), got.Demand(1, 0, previous), want, 1e-9)
+	}
+}
+
+func TestAPodCountsIfItHasEverBeenReady(t *testing.T) {
+	for name, c := range map[string]struct {
+		age, unreadyFor time.Duration
+		want            float64
+	}{
+		"never ready":      {10 * time.Minute, 10*time.Minute - time.Second, 1},
+		"ready until now":  {time.Hour, time.Minute, 3},
+		"unready for long": {2 * time.Hour, time.Hour, 1},
+	} {
+		var s scene
+		s.add(time.Hour, 1)
+		pod := s.add(c.age, 2)
+		pod.Status.StartTime = &pod.CreationTimestamp
+		pod.Status.Conditions[0].Status = corev1.ConditionFalse
+		pod.Status.Conditions[0].LastTransitionTime.Time = now.Add(-c.unreadyFor)
+		fixture.Near(t, name, demandOf(s.read()), c.want, 1e-9)
 	}
 }

@@ -1,5 +1,3 @@
-// Package demand works out a workload's demand from what its pods use, so that the result does not move with
-// the replica count: warming pods are left out, and each pod's own baseline is taken off. It does no I/O.
 package demand
 
 import (
@@ -15,12 +13,43 @@ type Record struct {
 	Start       time.Time
 	Step        time.Duration
 	Total, Pods []float32
+	// Replicas is the highest count that the workload asked for in each step, where the operator saw it.
+	// It is nil if it saw none.
+	Replicas []float32
 }
 
 // NewRecord returns a record of n gaps.
 func NewRecord(start time.Time, step time.Duration, n int) Record {
-	gaps := slices.Repeat([]float32{float32(series.Gap())}, n)
-	return Record{Start: start, Step: step, Total: gaps, Pods: slices.Clone(gaps)}
+	return Record{Start: start, Step: step, Total: gaps(n), Pods: gaps(n)}
+}
+
+func gaps(n int) []float32 { return slices.Repeat([]float32{float32(series.Gap())}, n) }
+
+// WellFormed reports whether the columns have the same length.
+func (r Record) WellFormed() bool {
+	return len(r.Pods) == len(r.Total) && (r.Replicas == nil || len(r.Replicas) == len(r.Total))
+}
+
+// ReplicasAt returns the replicas of step i, or a gap.
+func (r Record) ReplicasAt(i int) float64 {
+	if r.Replicas == nil {
+		return series.Gap()
+	}
+	return float64(r.Replicas[i])
+}
+
+// NoteReplicas records the count that the workload asked for in the step that holds t, if the record has that step.
+func (r *Record) NoteReplicas(t time.Time, replicas int32) {
+	if i := r.index(t); i >= 0 && i < len(r.Total) {
+		r.setReplicas(i, float32(replicas))
+	}
+}
+
+func (r *Record) setReplicas(i int, replicas float32) {
+	if r.Replicas == nil {
+		r.Replicas = gaps(len(r.Total))
+	}
+	r.Replicas[i] = replicas
 }
 
 // Time returns the beginning of step i.
@@ -46,7 +75,11 @@ func (r Record) Merge(newer Record, limit int) Record {
 		shift := merged.index(source.Start)
 		for i := max(0, -shift); i < len(source.Total) && i+shift < n; i++ {
 			if source.observed(i) {
-				merged.Total[i+shift], merged.Pods[i+shift] = source.Total[i], source.Pods[i]
+				merged.Total[i+shift] = source.Total[i]
+				merged.Pods[i+shift] = source.Pods[i]
+			}
+			if !series.IsGap(source.ReplicasAt(i)) {
+				merged.setReplicas(i+shift, source.Replicas[i])
 			}
 		}
 	}
@@ -57,31 +90,59 @@ func (r Record) Merge(newer Record, limit int) Record {
 	return merged.Tail(n - first)
 }
 
-// Tail returns the last n steps, or all if there are fewer, sharing their memory.
-func (r Record) Tail(n int) Record {
-	from := max(0, len(r.Total)-n)
-	return Record{Start: r.Time(from), Step: r.Step, Total: r.Total[from:], Pods: r.Pods[from:]}
+// Slice returns steps [from, to), sharing their memory.
+func (r Record) Slice(from, to int) Record {
+	part := Record{Start: r.Time(from), Step: r.Step, Total: r.Total[from:to], Pods: r.Pods[from:to]}
+	if r.Replicas != nil {
+		part.Replicas = r.Replicas[from:to]
+	}
+	return part
 }
+
+// Tail returns the last n steps, or all if there are fewer, sharing their memory.
+func (r Record) Tail(n int) Record { return r.Slice(max(0, len(r.Total)-n), len(r.Total)) }
 
 // WithoutLateGaps drops gaps at the end that lie after since: their samples may still be on their way.
 func (r Record) WithoutLateGaps(since time.Time) Record {
-	for n := len(r.Total); n > 0 && !r.observed(n-1) && r.End().After(since); n-- {
-		r.Total, r.Pods = r.Total[:n-1], r.Pods[:n-1]
+	n := len(r.Total)
+	for n > 0 && !r.observed(n-1) && r.Time(n).After(since) {
+		n--
 	}
-	return r
+	return r.Slice(0, n)
 }
 
-// Load returns n steps from start of the total less baseline for each pod.
+// Load returns the demand in n steps from start, given each pod's baseline.
 func (r Record) Load(baseline float64, start time.Time, n int) []float64 {
 	load := series.Empty(start, r.Step, n).Values
 	if len(r.Total) == 0 {
 		return load
 	}
 	shift := r.index(start)
-	for i := max(0, -shift); i < n && i+shift < len(r.Total); i++ {
-		if load[i] = float64(r.Total[i+shift]); baseline > 0 {
-			load[i] = max(0, load[i]-baseline*float64(r.Pods[i+shift]))
+	previous := series.Gap()
+	for i := range min(len(r.Total), shift+n) {
+		if !r.observed(i) {
+			continue
+		}
+		ofAll := float64(r.Total[i])
+		if baseline > 0 {
+			ofAll = max(0, ofAll-baseline*float64(r.Pods[i]))
+		}
+		previous = leastChange(previous, ofAll*r.askedShare(i), ofAll)
+		if i >= shift {
+			load[i-shift] = previous
 		}
 	}
 	return load
+}
+
+// askedShare returns the share of the pods in step i that the replicas asked for, or 1 if that is not known.
+func (r Record) askedShare(i int) float64 {
+	pods := r.Pods[i]
+	if i > 0 && r.Pods[i-1] > pods { // they were still there when the step began
+		pods = r.Pods[i-1]
+	}
+	if share := r.ReplicasAt(i) / float64(pods); share > 0 && share < 1 {
+		return share
+	}
+	return 1
 }

@@ -102,14 +102,19 @@ func (f *Frame) fillWeekly(p *profile, i int) {
 // Usual returns a low and the middle level of step i on the last seven days, or gaps with under three days.
 // One odd day does not move the middle, and the low level is the lowest but one from five days on.
 func (f *Frame) Usual(i int) (low, middle float64) {
-	days := f.scratch[:0]
+	var levelSpace, lowSpace [7]float64
+	levels, lows := levelSpace[:0], lowSpace[:0]
 	for k := range 7 {
 		j := f.clock.daysBefore(i, f.firstDay+k)
-		days = appendObserved(days, f.mean(j-f.near, j+f.near))
+		level := f.mean(j-f.near, j+f.near)
+		levels = appendObserved(levels, level)
+		// Smoothing would hide a fall that comes at the same time every day.
+		lows = appendObserved(lows, min(level, or(f.at(j), level)))
 	}
-	if len(days) < 3 {
+	if len(levels) < 3 {
 		return series.Gap(), series.Gap()
 	}
-	slices.Sort(days)
-	return days[len(days)/5], days[len(days)/2]
+	slices.Sort(levels)
+	slices.Sort(lows)
+	return lows[len(lows)/5], levels[len(levels)/2]
 }

@@ -28,15 +28,3 @@ func (f *Forecast) Time(i int) time.Time { return f.Origin.Add(time.Duration(i+1
 func (f *Forecast) Index(t time.Time) int {
 	return series.Series{Start: f.Time(0), Step: f.Step}.Index(t)
 }
-
-// Peak returns the step with the highest need among those that [from, to] touches. It reports false if the
-// forecast has run out by from. A span that ends before the first step gets that step.
-func (f *Forecast) Peak(from, to time.Time) (peak int, ok bool) {
-	peak = max(0, f.Index(from))
-	for i := peak + 1; i <= f.Index(to) && i < len(f.Need); i++ {
-		if f.Need[i] > f.Need[peak] {
-			peak = i
-		}
-	}
-	return peak, peak < len(f.Need)
-}

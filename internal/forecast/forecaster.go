@@ -35,6 +35,7 @@ const maxCatchUp = 12
 // Advance takes the history as it now stands. It scores earlier forecasts against the new steps, and
 // issues a forecast from the newest.
 func (f *Forecaster) Advance(history predictors.History) {
+	history = withoutOutliers(history)
 	steps := timeline(history)
 	f.observed = series.Observed(f.config.forTraining(history).Values)
 	first := max(0, steps.Index(f.now), len(history.Values)-maxCatchUp)

@@ -69,7 +69,8 @@ func (f *Forecaster) Distrust() { f.schedule.AuditionedSteps = 0 }
 
 // Job returns the given training, to be run anywhere. The history must not change until it has run.
 func (f *Forecaster) Job(work Work, history predictors.History) *Job {
-	return &Job{work: work, config: f.config, history: f.config.forTraining(history), previous: f.ensemble, turn: f.schedule.Auditions}
+	history = f.config.forTraining(withoutOutliers(history))
+	return &Job{work: work, config: f.config, history: history, previous: f.ensemble, turn: f.schedule.Auditions}
 }
 
 // Adopt puts a finished job's models to use, and forecasts with them from the history as it now stands.

@@ -15,10 +15,7 @@ import (
 // Usage returns the recent raw samples of every container in a namespace. Where a container has several
 // series, from duplicate scrapes or a restart, the one with the newest sample is kept.
 func (c *Client) Usage(ctx context.Context, namespace string, resource corev1.ResourceName, now time.Time) (demand.Usage, error) {
-	span := c.options.RateWindow
-	if resource == corev1.ResourceCPU {
-		span *= 2
-	}
+	span := demand.UsageSpan(resource, c.options.RateWindow)
 	value, err := c.instant(ctx, fmt.Sprintf("%s[%s]", c.containerSelector(resource, namespace, ""), series.FormatDuration(span)), now)
 	if err != nil {
 		return nil, err

@@ -15,18 +15,12 @@ import (
 // chunkSteps is well under Prometheus's limit of 11,000 points, and keeps each query short.
 const chunkSteps = 2016
 
-// NewestStepEnd returns the end of the newest step that is fit to load at now. The wait lets scrapes arrive;
-// VictoriaMetrics also holds back its last 30 seconds.
-func (c *Client) NewestStepEnd(now time.Time, step time.Duration) time.Time {
-	return series.Align(now.Add(-c.options.RateWindow/4), step)
-}
-
 // Load returns the steps in [from, to), which are step boundaries. It loads the newest first, and with
 // an error still returns those that came before the failure, so a store of old data that is down costs only that.
 func (c *Client) Load(ctx context.Context, source Source, from, to time.Time, step time.Duration) (demand.Record, error) {
 	record, query := demand.NewRecord(from, step, int(to.Sub(from)/step)), source.Query
 	if query == "" {
-		query = c.workloadQuery(source, step)
+		query = c.newWorkloadQuery(source, step).String()
 	}
 	var failure error
 	for last := len(record.Total) - 1; last >= 0 && failure == nil; last -= chunkSteps {

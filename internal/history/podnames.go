@@ -27,9 +27,8 @@ func NamingOf(kind string) (Naming, bool) {
 	return naming, known
 }
 
-// Workload identifies the pods of a workload, past ones too.
-type Workload struct {
-	Namespace string
+// Owner identifies the pods of a workload, past ones too.
+type Owner struct {
 	// Name is what the pods' names begin with.
 	Name   string
 	Naming Naming
@@ -43,13 +42,13 @@ const (
 )
 
 // podPattern matches every name that the workload's pods can have, and as few others as possible.
-func (w Workload) podPattern() string {
-	prefix := w.Name + "-"
+func (o Owner) podPattern() string {
+	prefix := o.Name + "-"
 	quoted, room := regexp.QuoteMeta(prefix), maxPrefix-len(prefix)
 	switch {
-	case w.Naming == ByOrdinal:
+	case o.Naming == ByOrdinal:
 		return quoted + "[0-9]+"
-	case w.Naming == BySuffix || room <= 0:
+	case o.Naming == BySuffix || room <= 0:
 		return regexp.QuoteMeta(prefix[:min(len(prefix), maxPrefix)]) + suffixPattern
 	case room > maxHash:
 		return fmt.Sprintf("%s%s{1,%d}-%s", quoted, hashPattern, maxHash, suffixPattern)
@@ -61,18 +60,18 @@ func (w Workload) podPattern() string {
 }
 
 // Owns reports whether a pod's controller is the workload, or one of its ReplicaSets.
-func (w Workload) Owns(kind, name string) bool {
-	if w.Naming != ByReplicaSet {
-		return name == w.Name
+func (o Owner) Owns(kind, name string) bool {
+	if o.Naming != ByReplicaSet {
+		return name == o.Name
 	}
-	hash, ours := strings.CutPrefix(name, w.Name+"-")
+	hash, ours := strings.CutPrefix(name, o.Name+"-")
 	return kind == "ReplicaSet" && ours && !strings.Contains(hash, "-")
 }
 
-// ownerPattern matches the names of the objects that own the workload's pods.
-func (w Workload) ownerPattern() string {
-	if w.Naming == ByReplicaSet {
-		return fmt.Sprintf("%s-%s{1,%d}", regexp.QuoteMeta(w.Name), hashPattern, maxHash)
+// controllerPattern matches the names of the objects that control the workload's pods.
+func (o Owner) controllerPattern() string {
+	if o.Naming == ByReplicaSet {
+		return fmt.Sprintf("%s-%s{1,%d}", regexp.QuoteMeta(o.Name), hashPattern, maxHash)
 	}
-	return regexp.QuoteMeta(w.Name)
+	return regexp.QuoteMeta(o.Name)
 }

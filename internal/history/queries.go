@@ -2,26 +2,30 @@ package history
 
 import (
 	"fmt"
+	"regexp"
+	"strings"
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
 
 	"github.com/foresail-dev/foresail/internal/demand"
-	"github.com/foresail-dev/foresail/internal/series"
 )
 
 // Source is a metric of a workload, or a query.
 type Source struct {
-	Workload  Workload
-	Selection demand.Selection
-	// Startup is the age until which a pod's usage is left out.
-	Startup time.Duration
+	Namespace string
+	// Owners has one entry, unless a custom kind has several controllers create its pods.
+	Owners []Owner
+	demand.Past
 	// Query, if set, replaces all of the above. It must give one series.
 	Query string
 }
 
 // podsLabel marks the series that counts pods in the answer to a workload's query.
 const podsLabel = "foresail_pods"
+
+// maxUncounted keeps a query short enough to be sent.
+const maxUncounted = 200
 
 func metricName(resource corev1.ResourceName) string {
 	if resource == corev1.ResourceCPU {
@@ -30,46 +34,161 @@ func metricName(resource corev1.ResourceName) string {
 	return "container_memory_working_set_bytes"
 }
 
-// containerSelector leaves out cAdvisor's series for whole pods and for the sandbox, which would count twice.
-// It does not test the image label, which the kubelet's resource endpoint lacks.
-func (c *Client) containerSelector(resource corev1.ResourceName, namespace, more string) string {
-	return fmt.Sprintf(`%s{namespace=%q,container!="",container!="POD"%s%s}`, metricName(resource), namespace, more, c.matchers)
+func (c *Client) selector(metric, namespace, more string) expr {
+	return expr(fmt.Sprintf(`%s{namespace=%q%s%s}`, metric, namespace, more, c.matchers))
 }
 
-// workloadQuery returns PromQL for two series, to be evaluated at the end of each step: the total, and the
-// number of pods in it. "max by" makes duplicate scrapes and restarted containers count once.
-func (c *Client) workloadQuery(s Source, step time.Duration) string {
-	more := fmt.Sprintf(",pod=~%q", s.Workload.podPattern())
-	owners := fmt.Sprintf("namespace=%q%s%s", s.Workload.Namespace, more, c.matchers)
-	if s.Selection.Container != "" {
-		more += fmt.Sprintf(",container=%q", s.Selection.Container)
-	}
-	samples, short := c.containerSelector(s.Selection.Resource, s.Workload.Namespace, more), c.options.RateWindow
-	over := func(function string, span time.Duration) string {
-		return fmt.Sprintf("max by (pod, container) (%s(%s[%s]))", function, samples, series.FormatDuration(span))
-	}
-	existed := func(ago time.Duration) string {
-		return fmt.Sprintf("last_over_time(%s[%s] offset %s)", samples, series.FormatDuration(short), series.FormatDuration(max(ago, time.Second)))
-	}
-	// Where kube-state-metrics runs, it exposes pods of other owners whose names fit the pattern.
-	strangers := fmt.Sprintf(`kube_pod_owner{%s,owner_name!~%q,owner_name!="<none>",owner_name!=""}`, owners, s.Workload.ownerPattern())
+// containerSelector leaves out cAdvisor's series for whole pods and for the sandbox, which would count twice.
+// It does not test the image label, which the kubelet's resource endpoint lacks.
+func (c *Client) containerSelector(resource corev1.ResourceName, namespace, more string) expr {
+	return c.selector(metricName(resource), namespace, `,container!="",container!="POD"`+more)
+}
 
-	var usage, counted string
-	if s.Selection.Resource == corev1.ResourceCPU {
-		// A pod that was warming up during the step counts with its latest rate, if that is lower.
-		usage = over("rate", max(step, short))
-		if step > short {
-			usage = fmt.Sprintf("((%s < %s) unless on (pod) %s or %[2]s)", over("rate", short), usage, existed(step+s.Startup))
-		}
-		settled := fmt.Sprintf("and on (pod) %s unless on (pod) %s", existed(short+s.Startup), strangers)
-		usage += " " + settled
-		// The count is absent, and the step a gap, unless there are samples at both ends of the step.
-		counted = fmt.Sprintf("%s %s and on () %s", over("last_over_time", short), settled, existed(step-short/2))
-	} else {
-		// A deleted pod's last sample lingers. Where kube-state-metrics runs, it says which pods still exist.
-		usage = fmt.Sprintf("%s and on (pod) %s unless on (pod) %s", over("last_over_time", short), existed(s.Startup), strangers)
-		usage = fmt.Sprintf("%s and on (pod) kube_pod_owner{%s} or (%[1]s unless on () kube_pod_owner{%[2]s})", usage, owners)
-		counted = usage
+// workloadQuery writes package demand's definition in PromQL, to be evaluated at the end of each step.
+// Readiness and ownership come from kube-state-metrics. For pods that it does not report, age stands in.
+type workloadQuery struct {
+	demand.Past
+	step, window time.Duration
+	// span is what a step's rate covers.
+	span time.Duration
+
+	samples, readiness, owners expr
+	// strangers are pods of other owners whose names fit the pattern.
+	strangers expr
+	// uncounted are the pods of Past.Uncounted. It is empty if there are none.
+	uncounted expr
+}
+
+func (c *Client) newWorkloadQuery(s Source, step time.Duration) workloadQuery {
+	ownPods := fmt.Sprintf(",pod=~%q", anyOf(s.Owners, Owner.podPattern))
+	otherControllers := fmt.Sprintf(`,owner_is_controller!="false",owner_name!~%q,owner_name!="<none>",owner_name!=""`,
+		anyOf(s.Owners, Owner.controllerPattern))
+	container := ""
+	if s.Container != "" {
+		container = fmt.Sprintf(",container=%q", s.Container)
 	}
-	return fmt.Sprintf(`sum(%s) or label_replace(count(count by (pod) (%s)), %q, "true", "", "")`, usage, counted, podsLabel)
+	q := workloadQuery{
+		Past:      s.Past,
+		step:      step,
+		window:    c.options.RateWindow,
+		span:      max(step, c.options.RateWindow),
+		samples:   c.containerSelector(s.Resource, s.Namespace, ownPods+container),
+		readiness: c.selector("kube_pod_status_ready", s.Namespace, ownPods+`,condition="true"`),
+		owners:    c.selector("kube_pod_owner", s.Namespace, ownPods),
+	}
+	q.strangers = c.selector("kube_pod_owner", s.Namespace, ownPods+otherControllers).seen(q.span, 0)
+	if names := s.Uncounted.Names; len(names) > 0 {
+		named := fmt.Sprintf(",pod=~%q", anyOf(names[:min(len(names), maxUncounted)], regexp.QuoteMeta))
+		sinceCreated := expr(fmt.Sprintf("(vector(time()) >= %d)", s.Uncounted.Since.Unix()))
+		q.uncounted = c.containerSelector(s.Resource, s.Namespace, named).seen(q.span, 0).op("and on ()", sinceCreated)
+	}
+	return q
+}
+
+func anyOf[T any](items []T, pattern func(T) string) string {
+	patterns := make([]string, len(items))
+	for i, item := range items {
+		patterns[i] = pattern(item)
+	}
+	return strings.Join(patterns, "|")
+}
+
+// String returns PromQL for two series: the total, and the number of pods that count at the step's end.
+func (q workloadQuery) String() string {
+	total, pods := q.memory()
+	if q.Resource == corev1.ResourceCPU {
+		total, pods = q.cpu()
+	}
+	return string(total.op("or", pods.in("count").labelled(podsLabel, "", "")))
+}
+
+// cpu is the mean over the step. A pod that had not settled when the step began counts for no more than the
+// average settled pod, for the share of the step in which it was ready.
+func (q workloadQuery) cpu() (total, pods expr) {
+	// Each restart of a container has a series of its own, with another id. Duplicate scrapes share the id, or
+	// lack it altogether.
+	usage := q.samples.over("rate", q.span, 0).
+		in("max by (pod, container, id) ").
+		labelled("has_id", "id", ".+").
+		in("sum by (pod, container, has_id) ").
+		in("max by (pod, container) ").
+		in("sum by (pod) ")
+	// Unlike rate, deriv does not thin out a pod that ran for only a part of the step.
+	pace := byPod(q.samples.over("deriv", q.span, 0).op(">=", "0"))
+	settled := q.warmedUp(q.counted(q.span), q.span)
+	allowance := q.readyShare().op("*", pace.of(settled).in("avg").in("scalar"))
+	total = usage.of(settled).or(lesser(usage.except(q.strangers), allowance)).in("sum")
+
+	// The count is absent, and the step a gap, unless there are samples at both ends of the step.
+	atStart := q.samples.seen(q.window, max(q.step-q.window/2, time.Second))
+	return total, q.present().op("and on ()", atStart)
+}
+
+// memory is the usage at the step's end.
+func (q workloadQuery) memory() (total, pods expr) {
+	pods = q.present()
+	if q.Warmup == 0 {
+		return pods.in("sum"), pods
+	}
+	settled := q.warmedUp(pods, 0)
+	allowance := byPod(q.samples.seen(q.window, 0)).op("*", "0").op("+", settled.in("avg").in("scalar"))
+	return settled.or(lesser(pods, allowance)).in("sum"), pods
+}
+
+// byPod adds up each pod's containers. Of duplicate scrapes, and of a dead container that lingers, one counts.
+func byPod(containers expr) expr {
+	return containers.in("max by (pod, container) ").in("sum by (pod) ")
+}
+
+// lesser returns the lower of the two for each pod that both have, and NaN where the second is.
+func lesser(usage, allowance expr) expr {
+	return usage.op("<= on (pod)", allowance).or(allowance.of(usage))
+}
+
+// present returns the newest sample of each pod that counts at the step's end. A deleted pod's last sample
+// lingers, but kube-state-metrics drops the pod at once.
+func (q workloadQuery) present() expr {
+	deleted := q.owners.seen(q.window, 0).except(q.owners)
+	return byPod(q.samples.seen(q.window, 0)).of(q.counted(0)).except(deleted)
+}
+
+// reported returns the pods whose readiness is known in this step.
+func (q workloadQuery) reported() expr { return q.readiness.seen(q.span, 0) }
+
+// counted returns the pods that counted the given time ago.
+func (q workloadQuery) counted(ago time.Duration) expr {
+	// The uid tells a StatefulSet's pod from an earlier one of the same name.
+	hadBeenReady := q.readiness.over("max_over_time", demand.ReadinessMemory, ago).
+		op("==", "1").
+		op("and on (pod, uid)", q.reported())
+	oldEnough := q.unreported(q.samples.seen(q.window, ago+q.ReadyAfter))
+	return hadBeenReady.or(oldEnough).except(q.strangers)
+}
+
+// unreported keeps the pods for which age must stand in for readiness.
+func (q workloadQuery) unreported(pods expr) expr {
+	pods = pods.except(q.reported())
+	if q.uncounted != "" {
+		pods = pods.except(q.uncounted)
+	}
+	return pods
+}
+
+// warmedUp keeps the pods that were past their warm-up the given time ago.
+func (q workloadQuery) warmedUp(pods expr, ago time.Duration) expr {
+	if q.Warmup == 0 {
+		return pods
+	}
+	return pods.of(q.samples.seen(q.window, ago+q.Warmup))
+}
+
+// readyShare returns the share of the step for which each pod was ready.
+func (q workloadQuery) readyShare() expr {
+	share := func(ofPod, selector expr) expr {
+		inWholeStep := selector.over("count_over_time", q.span, 0).in("max").in("scalar")
+		return ofPod.in("max by (pod) ").op("/", inWholeStep)
+	}
+	reported := share(q.readiness.over("sum_over_time", q.span, 0), q.readiness)
+	byAge := share(q.samples.over("count_over_time", q.span, q.ReadyAfter), q.samples)
+	return reported.or(q.unreported(byAge))
 }

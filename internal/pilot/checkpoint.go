@@ -17,12 +17,14 @@ import (
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/codec"
+	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/forecast"
 	"github.com/foresail-dev/foresail/internal/spec"
 )
 
-// FormatVersion is the checkpoint format that this code writes. Raise it whenever a stored field, a feature
-// or a model's meaning changes, keep reading the older ones, and add a golden file for the new one.
+// FormatVersion is the checkpoint format that this code writes. Raise it whenever the meaning of a stored field,
+// a feature or a model changes, keep reading the older ones, and add a golden file for the new one. A field that
+// readers can do without may be added to a format.
 const FormatVersion = 1
 
 const (
@@ -69,8 +71,9 @@ func checksum(data []byte) string {
 }
 
 type stored struct {
-	Startup time.Duration
-	Metrics []storedMetric
+	Startup  time.Duration
+	ScaleUps []demand.SlowestScaleUp `cbor:",omitempty"`
+	Metrics  []storedMetric
 }
 
 type storedMetric struct {
@@ -100,7 +103,7 @@ func (p *Pilot) Checkpoint(now time.Time) (v1alpha1.ForecastCheckpointSpec, erro
 }
 
 func (p *Pilot) encode(steps int, cheapOnly bool) ([]byte, error) {
-	state := stored{Startup: p.startup}
+	state := stored{Startup: p.startup.ofPods, ScaleUps: p.startup.scaleUps.Days}
 	for _, m := range p.metrics {
 		models, err := m.forecaster.State(cheapOnly)
 		if err != nil {
@@ -132,7 +135,8 @@ func (p *Pilot) Restore(checkpoint v1alpha1.ForecastCheckpointSpec) error {
 	var changed error
 	for i, fresh := range p.metrics {
 		m := *fresh
-		if restored[i] = &m; len(m.Record.Total) > 0 {
+		restored[i] = &m
+		if len(m.Record.Total) > 0 {
 			continue
 		}
 		k := slices.IndexFunc(state.Metrics, func(s storedMetric) bool { return s.Keys.History == m.keys.History })
@@ -141,7 +145,7 @@ func (p *Pilot) Restore(checkpoint v1alpha1.ForecastCheckpointSpec) error {
 			continue
 		}
 		m.learned = state.Metrics[k].Learned
-		if r := m.Record; len(r.Pods) != len(r.Total) || len(r.Total) > 0 && r.Step != p.settings.Step {
+		if r := m.Record; !r.WellFormed() || len(r.Total) > 0 && r.Step != p.settings.Step {
 			return errors.New("the stored history has the wrong shape")
 		}
 		if state.Metrics[k].Keys != m.keys {
@@ -149,8 +153,10 @@ func (p *Pilot) Restore(checkpoint v1alpha1.ForecastCheckpointSpec) error {
 		} else if m.forecaster, err = forecast.Restore(p.settings.Forecast, state.Metrics[k].Forecaster); err != nil {
 			return err
 		}
+		m.doubtStoredBaseline()
 	}
-	p.metrics, p.startup = restored, state.Startup
+	p.metrics = restored
+	p.startup.restore(state.Startup, state.ScaleUps)
 	p.advance()
 	return changed
 }

@@ -1,4 +1,4 @@
-package pilot
+package pilot_test
 
 import (
 	"errors"
@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"slices"
 	"testing"
 	"time"
 
@@ -18,23 +17,11 @@ import (
 	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/fixture"
 	"github.com/foresail-dev/foresail/internal/forecast"
+	"github.com/foresail-dev/foresail/internal/pilot"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
-// withHistory returns a trained pilot that has the given values for every metric.
-func withHistory(t testing.TB, fields string, values []float64) *Pilot {
-	t.Helper()
-	p := New(settings(t, fields))
-	record := demand.NewRecord(fixture.Monday, p.Settings().Step, len(values))
-	for i, v := range values {
-		record.Total[i], record.Pods[i] = float32(v), 3
-	}
-	p.Ingest(slices.Repeat([]demand.Record{record}, len(p.metrics)), 3)
-	trainAll(t, p)
-	return p
-}
-
-func checkpointOf(t testing.TB, p *Pilot) v1alpha1.ForecastCheckpointSpec {
+func checkpointOf(t testing.TB, p *pilot.Pilot) v1alpha1.ForecastCheckpointSpec {
 	t.Helper()
 	checkpoint, err := p.Checkpoint(fixture.Monday)
 	if err != nil {
@@ -46,7 +33,7 @@ func checkpointOf(t testing.TB, p *Pilot) v1alpha1.ForecastCheckpointSpec {
 func TestACheckpointResumesExactlyAndWithoutTraining(t *testing.T) {
 	t.Parallel()
 	const fields = "predictor: {type: Auto}"
-	p, resumed := withHistory(t, fields, fixture.Example(21*fixture.Day).Values), New(settings(t, fields))
+	p, resumed := withHistory(t, fields, fixture.Example(21*fixture.Day).Values), newPilot(t, fields)
 	checkpoint := checkpointOf(t, p)
 	if err := resumed.Restore(checkpoint); err != nil {
 		t.Fatal(err)
@@ -63,9 +50,9 @@ func TestACheckpointResumesExactlyAndWithoutTraining(t *testing.T) {
 func TestAnOversizedStateLosesItsDearModelsAndKeepsItsHistory(t *testing.T) {
 	t.Parallel()
 	const fields = "predictor: {type: DWTBiGRU, dwtBiGRU: {hidden: 128, epochs: 1, window: 4}}"
-	resumed := New(settings(t, fields))
+	resumed := newPilot(t, fields)
 	checkpoint := checkpointOf(t, withHistory(t, fields, fixture.Example(300).Values))
-	if err := resumed.Restore(checkpoint); err != nil || len(checkpoint.Data) > maxCheckpointBytes {
+	if err := resumed.Restore(checkpoint); err != nil || len(checkpoint.Data) > pilot.MaxCheckpointBytes {
 		t.Fatalf("%d bytes, %v", len(checkpoint.Data), err)
 	}
 	if h := resumed.Views()[0].Health; h.InUse() != "Seasonal" || h.Observed != 300 || resumed.Due() != forecast.Audition {
@@ -75,17 +62,17 @@ func TestAnOversizedStateLosesItsDearModelsAndKeepsItsHistory(t *testing.T) {
 
 func TestTheLargestHistoryStillFits(t *testing.T) {
 	t.Parallel()
-	p := New(settings(t, `{forecast: {step: 1m, history: 28d}, metrics: [{type: CPU}, {type: Memory}, {type: CPU, container: a}, {type: CPU, container: b}]}`))
+	p := newPilot(t, `{forecast: {step: 1m, history: 28d}, metrics: [{type: CPU}, {type: Memory}, {type: CPU, container: a}, {type: CPU, container: b}]}`)
 	var chunks []demand.Record
-	for range p.metrics {
+	for range p.Settings().Metrics {
 		record := demand.NewRecord(fixture.Monday, p.Settings().Step, p.Settings().HistorySteps)
 		for i := range record.Total {
 			record.Total[i], record.Pods[i] = rand.Float32(), float32(rand.IntN(5000))
 		}
 		chunks = append(chunks, record)
 	}
-	p.Ingest(chunks, 0)
-	if size := len(checkpointOf(t, p).Data); size*4/3 > 890_000 || size < maxCheckpointBytes/2 {
+	p.Ingest(chunks)
+	if size := len(checkpointOf(t, p).Data); size*4/3 > 890_000 || size < pilot.MaxCheckpointBytes/2 {
 		t.Errorf("%d bytes", size)
 	}
 }
@@ -95,7 +82,7 @@ func TestWhatCannotBeRestoredSaysWhy(t *testing.T) {
 	flipped, cut, newer := *good.DeepCopy(), *good.DeepCopy(), *good.DeepCopy()
 	flipped.Data[100]++
 	cut.Data = cut.Data[:500]
-	cut.Checksum, newer.FormatVersion = checksum(cut.Data), FormatVersion+1
+	cut.Checksum, newer.FormatVersion = pilot.Checksum(cut.Data), pilot.FormatVersion+1
 	for name, c := range map[string]struct {
 		checkpoint v1alpha1.ForecastCheckpointSpec
 		fields     string
@@ -104,17 +91,17 @@ func TestWhatCannotBeRestoredSaysWhy(t *testing.T) {
 	}{
 		"a flipped bit":     {flipped, "{}", nil, 0},
 		"cut short":         {cut, "{}", nil, 0},
-		"a newer format":    {newer, "{}", ErrNewerFormat, 0},
-		"another step":      {good, "forecast: {step: 1m}", ErrSpecChanged, 0},
-		"another predictor": {good, "predictor: {type: LastValue}", ErrSpecChanged, 400},
+		"a newer format":    {newer, "{}", pilot.ErrNewerFormat, 0},
+		"another step":      {good, "forecast: {step: 1m}", pilot.ErrSpecChanged, 0},
+		"another predictor": {good, "predictor: {type: LastValue}", pilot.ErrSpecChanged, 400},
 	} {
-		p := New(settings(t, c.fields))
+		p := newPilot(t, c.fields)
 		err := p.Restore(c.checkpoint)
 		if v := p.Views()[0]; err == nil || c.is != nil && !errors.Is(err, c.is) || v.Forecast != nil || v.Health.Observed != c.history {
 			t.Errorf("%s: %v, with %d steps", name, err, v.Health.Observed)
 		}
 	}
-	if err := New(settings(t, "{minReplicas: 3, mode: Observe, metrics: [{type: CPU, targetUtilization: 50}]}")).Restore(good); err != nil {
+	if err := newPilot(t, "{minReplicas: 3, mode: Observe, metrics: [{type: CPU, targetUtilization: 50}]}").Restore(good); err != nil {
 		t.Errorf("a change that does not touch the forecast: %v", err)
 	}
 }
@@ -128,21 +115,21 @@ func TestWeeksAccumulateWherePrometheusKeepsADay(t *testing.T) {
 		}
 		return 10 + float32(i*i%7)/10
 	}
-	var p *Pilot
-	for end := 95; end <= 21*fixture.Day+95; end += fixture.Day {
-		next := New(settings(t, "forecast: {history: 4w}"))
+	var p *pilot.Pilot
+	for last := 95; last <= 21*fixture.Day+95; last += fixture.Day {
+		next := newPilot(t, "forecast: {history: 4w}")
 		if p != nil {
 			if err := next.Restore(checkpointOf(t, p)); err != nil {
 				t.Fatal(err)
 			}
 		}
-		first := max(0, end-fixture.Day)
-		day := demand.NewRecord(fixture.Monday.Add(time.Duration(first)*fixture.Step), fixture.Step, end-first)
-		for i := range day.Total {
-			day.Total[i], day.Pods[i] = value(first+i), 3
+		first := max(0, last-fixture.Day)
+		chunk := demand.NewRecord(fixture.Monday.Add(time.Duration(first)*fixture.Step), fixture.Step, last-first)
+		for i := range chunk.Total {
+			chunk.Total[i], chunk.Pods[i] = value(first+i), 3
 		}
 		p = next
-		p.Ingest([]demand.Record{day}, 3)
+		p.Ingest([]demand.Record{chunk})
 		trainAll(t, p)
 	}
 	if v := p.Views()[0]; v.History < 3*series.Week || v.Forecast.Point[4] < 20 {
@@ -175,7 +162,7 @@ func TestGoldenCheckpointsOfEveryFormatStillOpen(t *testing.T) {
 	if *writeGolden {
 		writeMissingGoldens(t)
 	}
-	for version := 1; version <= FormatVersion; version++ {
+	for version := 1; version <= pilot.FormatVersion; version++ {
 		paths, _ := filepath.Glob(fmt.Sprintf("testdata/v%d/*.yaml", version))
 		if len(paths) == 0 {
 			t.Errorf("format %d has no golden checkpoints", version)
@@ -186,7 +173,7 @@ func TestGoldenCheckpointsOfEveryFormatStillOpen(t *testing.T) {
 			if err = errors.Join(err, yaml.Unmarshal(text, &want)); err != nil {
 				t.Fatal(err)
 			}
-			p := New(settings(t, want.Spec))
+			p := newPilot(t, want.Spec)
 			if err := p.Restore(want.Checkpoint); err != nil || p.Due() != forecast.NoWork || p.Views()[0].Health.InUse() != want.InUse {
 				t.Fatalf("%s: %v, with %v due", path, err, p.Due())
 			}
@@ -200,7 +187,7 @@ func TestGoldenCheckpointsOfEveryFormatStillOpen(t *testing.T) {
 
 func writeMissingGoldens(t *testing.T) {
 	for name, fields := range goldenSpecs {
-		path := fmt.Sprintf("testdata/v%d/%s.yaml", FormatVersion, name)
+		path := fmt.Sprintf("testdata/v%d/%s.yaml", pilot.FormatVersion, name)
 		if _, err := os.Stat(path); err == nil {
 			continue
 		}

@@ -1,44 +1,73 @@
-package pilot
+package pilot_test
 
 import (
-	"slices"
+	"math"
 	"testing"
 	"time"
 
-	"github.com/foresail-dev/foresail/internal/demand"
+	"github.com/foresail-dev/foresail/internal/example"
 	"github.com/foresail-dev/foresail/internal/fixture"
 	"github.com/foresail-dev/foresail/internal/series"
+	"github.com/foresail-dev/foresail/internal/sim"
+	"github.com/foresail-dev/foresail/internal/sim/simtest"
 )
 
+const (
+	minute = time.Minute
+	hour   = time.Hour
+	day    = series.Day
+	end    = simtest.End
+
+	mebibyte = 1 << 20
+	gibibyte = 1 << 30
+)
+
+// exampleLoad is the generated trace, in the given unit.
+func exampleLoad(days int, unit float64) simtest.Load {
+	s := example.Demand(fixture.Monday.Add(-day), fixture.Step, (days+2)*fixture.Day, 3)
+	return func(elapsed time.Duration) float64 { return unit * s.At(s.Index(fixture.Monday.Add(elapsed))) }
+}
+
 // judge returns the replicas paid for over those needed, and the share of the time with a tenth or more missing.
-func judge(moments []moment) (cost, starved float64) {
+func judge(ticks []simtest.Tick, perPod float64) (cost, starved float64) {
 	var paid, needed float64
-	for _, m := range moments {
-		if paid, needed = paid+m.wanted, needed+m.needed; m.ready < 0.9*m.needed {
-			starved += 1 / float64(len(moments))
+	for _, tick := range ticks {
+		need := math.Ceil(tick.Load / perPod)
+		paid += float64(tick.Replicas)
+		needed += need
+		if float64(tick.Ready) < 0.9*need {
+			starved += 1 / float64(len(ticks))
 		}
 	}
 	return paid / needed, starved
 }
 
 func TestOverWeeksItNeitherRatchetsUpNorStaysStarved(t *testing.T) {
-	const days, week = 21, 7 * 1440
+	t.Parallel()
+	const startup = 2 * minute
 	for name, c := range map[string]struct {
-		spec  string
-		world world
+		spec string
+		pod  sim.Template
 	}{
-		"memory-heavy pods":           {"metrics: [{type: Memory}]", world{idle: 0.6}},
-		"pods with idle CPU":          {"{}", world{idle: 0.3}},
-		"a CPU spike until readiness": {"{}", world{burn: 3, burnFor: readyIn}},
-		"a CPU spike past readiness":  {"startupTime: 5m", world{burn: 3, burnFor: 5 * time.Minute}},
-		"pods throttled at the limit": {"{}", world{limited: true}},
+		"memory-heavy pods":           {"metrics: [{type: Memory}]", sim.Template{Request: gibibyte, Idle: 0.6 * gibibyte}},
+		"pods with idle CPU":          {"{}", sim.Template{Request: 1, Idle: 0.3}},
+		"a CPU spike until readiness": {"{}", sim.Template{Request: 1, Burn: 3, BurnFor: startup}},
+		"a CPU spike past readiness":  {"startupTime: 5m", sim.Template{Request: 1, Burn: 3, BurnFor: 5 * minute}},
+		"pods throttled at the limit": {"{}", sim.Template{Request: 1, Limit: 1}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			c.world.load = exampleLoad(days)
-			moments := c.world.run(t, New(settings(t, c.spec)), 1, days)
-			before, _ := judge(moments[week : 2*week])
-			cost, starved := judge(moments[2*week:])
+			c.pod.Startup = startup
+			ticks := simtest.Scenario{
+				Spec:     c.spec,
+				Workload: sim.Workload{Template: c.pod, Replicas: 1},
+				Load:     exampleLoad(21, c.pod.Request),
+				Length:   21 * day,
+			}.Run(t).Ticks
+			week := len(ticks) / 3
+			perPod := 0.8*c.pod.Request - c.pod.Idle
+			before, _ := judge(ticks[week:2*week], perPod)
+			cost, starved := judge(ticks[2*week:], perPod)
 			t.Logf("it pays for %.2f times the pods needed, and is starved %.2f%% of the time", cost, 100*starved)
 			if cost > 1.35 || cost > 1.05*before || starved > 0.02 {
 				t.Errorf("in the week before, it paid for %.2f times", before)
@@ -48,68 +77,46 @@ func TestOverWeeksItNeitherRatchetsUpNorStaysStarved(t *testing.T) {
 }
 
 func TestMostOfTheBaselineOfMemoryIsLearned(t *testing.T) {
-	w, p := world{idle: 0.6, load: exampleLoad(4)}, New(settings(t, "metrics: [{type: Memory}]"))
-	w.run(t, p, 1, 4)
-	if got := p.Views()[0].Baseline / (1 << 30); got < 0.4 || got > 0.6 { // it is meant to lean low
+	t.Parallel()
+	run := simtest.Scenario{
+		Spec:     "metrics: [{type: Memory}]",
+		Workload: sim.Workload{Template: sim.Template{Request: gibibyte, Idle: 0.6 * gibibyte, Startup: 2 * minute}, Replicas: 1},
+		Load:     exampleLoad(4, gibibyte),
+		Length:   4 * day,
+	}.Run(t)
+	if got := run.Pilot.Views()[0].Baseline / gibibyte; got < 0.4 || got > 0.6 { // it is meant to lean low
 		t.Errorf("the baseline is %.2f GiB", got)
 	}
 }
 
-func TestThrottledPodsGetCompanyEvenIfTheirUsageLooksOnTarget(t *testing.T) {
-	w := world{limited: true, load: func(time.Time) float64 { return 20 }}
-	moments := w.run(t, New(settings(t, "metrics: [{type: CPU, targetUtilization: 100}]")), 2, 1)
-	if m := moments[45]; m.ready < 20 {
-		t.Errorf("after 45 minutes %v pods are ready: %s", m.ready, m.Reason)
-	}
-	if cost, _ := judge(moments[720:]); cost > 1.4 {
-		t.Errorf("it settles at %.2f times the pods", cost)
-	}
-}
-
-func TestAnUnreachableMemoryTargetIsReportedAndStopsAddingPods(t *testing.T) {
-	for _, fields := range []string{"metrics: [{type: Memory}]", "{metrics: [{type: Memory}], startupTime: 10m}"} {
-		w := world{idle: 0.9, load: func(time.Time) float64 { return 0.1 }}
-		moments := w.run(t, New(settings(t, fields)), 4, 3)
-		if last := moments[len(moments)-1]; last.wanted > 10 || last.Unreachable != "memory" {
-			t.Errorf("%s: %v pods: %s", fields, last.wanted, last.Reason)
-		}
-	}
-}
-
-func TestPodsThatFailReadinessUnderLoadCauseNoScaleDown(t *testing.T) {
-	p := withHistory(t, "metrics: [{type: CPU, targetPerPod: 800m}]", slices.Repeat([]float64{2}, 100))
-	for i := range time.Duration(4) {
-		now, reading := fixture.Monday.Add(100*fixture.Step+i*time.Minute), demand.Reading{Total: 4, Measured: 4, Unready: 6}
-		if got := p.Decide(Observation{Now: now, Current: 10, Readings: []demand.Reading{reading}}); got.Replicas != 10 {
-			t.Fatal(got.Reason)
-		}
-	}
-}
-
-func TestOldGapsAreLookedForAgain(t *testing.T) {
-	values := fixture.Example(100).Values
-	values[70] = series.Gap()
-	end := fixture.Monday.Add(100 * fixture.Step)
-	for history, want := range map[string]int{"4h": 70, "1d": 100 - fixture.Day} {
-		if got := withHistory(t, "forecast: {history: "+history+"}", values).FirstGap(0, end); got.Sub(fixture.Monday) != time.Duration(want)*fixture.Step {
-			t.Errorf("with %s of history, the first gap is at %v", history, got)
-		}
-	}
-}
-
 func TestTheLowReadingAfterAScaleDownCausesNoFurtherOne(t *testing.T) {
-	p := withHistory(t, "{metrics: [{type: CPU, targetPerPod: 1}], behavior: {scaleDown: {stabilizationWindowSeconds: 0}}}", slices.Repeat([]float64{1}, 100))
-	// Twelve pods share 3.6 cores. At first the four that stay still show their old share.
-	for minute, c := range []struct {
-		pods, want int32
-		total      float64
-	}{{12, 4, 3.6}, {4, 4, 1.2}, {4, 4, 2.4}, {4, 2, 1.9}} {
-		got := p.Decide(Observation{
-			Now: fixture.Monday.Add(100*fixture.Step + time.Duration(minute)*time.Minute), Window: 2 * time.Minute, Current: c.pods,
-			Readings: []demand.Reading{{Total: c.total, Measured: c.pods}},
-		})
-		if got.Replicas != c.want {
-			t.Errorf("minute %d: %s", minute, got.Reason)
-		}
+	t.Parallel()
+	for _, lag := range []time.Duration{15 * time.Second, 90 * time.Second} {
+		timing := sim.DefaultTiming()
+		timing.Lag = lag
+		// The forecast is far too low, so only present demand holds the count up.
+		simtest.Scenario{
+			Spec:     "{metrics: [{type: CPU, targetPerPod: 1}], behavior: {scaleDown: {stabilizationWindowSeconds: 0}}}",
+			Workload: sim.Workload{Replicas: 12},
+			Load:     simtest.Steady(1.5).Then(-4*minute, simtest.Steady(3.6)),
+			Timing:   timing,
+			Past:     8 * hour,
+			Length:   5 * minute,
+		}.Run(t).RequireReplicas(minute, end, 4, 5)
+	}
+}
+
+func TestAnOutageOfTheScrapesHoldsTheCountAndNoLonger(t *testing.T) {
+	t.Parallel()
+	run := simtest.Scenario{
+		Load:   simtest.Steady(5.5).Then(20*minute, simtest.Steady(1.5)),
+		Events: []sim.Event{{At: 10 * minute, Do: sim.Outage(hour)}},
+		Past:   8 * hour,
+		Length: 3 * hour,
+	}.Run(t)
+	run.RequireReplicas(0, 70*minute, 6, 6)
+	run.RequireReplicas(2*hour, end, 2, 3)
+	if run.At(hour).Outcome.Missing == "" {
+		t.Error("the hold is not reported")
 	}
 }

@@ -55,6 +55,8 @@ func (v View) Status() v1alpha1.MetricStatus {
 		step := v1alpha1.RecentStep{Time: metav1.NewTime(v.Recent.Time(i)), Demand: units.Number(load)}
 		if pods := v.Recent.Pods[i]; pods > 0 {
 			step.Pods = int32(pods)
+		} else if replicas := v.Recent.ReplicasAt(i); replicas > 0 { // a query knows no pods
+			step.Pods = int32(replicas)
 		}
 		s.Recent = append(s.Recent, step)
 	}

@@ -7,34 +7,37 @@ import (
 	"math"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/catalog"
 	"github.com/foresail-dev/foresail/internal/forecast"
+	"github.com/foresail-dev/foresail/internal/scaling"
 	"github.com/foresail-dev/foresail/internal/series"
+	"github.com/foresail-dev/foresail/internal/sim"
+	"github.com/foresail-dev/foresail/internal/stats"
 )
 
-// Outcome is how one policy fared. Steps that are gaps count toward nothing but scaling events.
-type Outcome struct {
-	Policy string `json:"policy"`
-	// Setting describes an HPA's target and window.
-	Setting      string  `json:"setting,omitempty"`
-	ReplicaHours float64 `json:"replicaHours"`
-	// IdleHours and ShortHours are pod-hours paid for and unused, and needed but not ready.
-	IdleHours  float64 `json:"idlePodHours"`
-	ShortHours float64 `json:"unservedPodHours"`
-	// Unserved is the share of all demand, and TimeShort the share of steps with any.
-	Unserved      Figure `json:"unservedShare"`
-	TimeShort     Figure `json:"timeShortShare"`
-	ScalingEvents int    `json:"scalingEvents"`
-	// The three figures of the LoadDynamics experiment, in which each needed pod is a job that takes one step:
-	// the mean shares by which ready pods fall short of and exceed the jobs, and the mean time until a step's
-	// jobs are all done, when a job without a pod waits for one to start.
-	UnderProvisioning Figure `json:"underProvisioningRate"`
-	OverProvisioning  Figure `json:"overProvisioningRate"`
-	TurnaroundSeconds Figure `json:"jobTurnaroundSeconds"`
-	// Loss is IdleHours plus ShortHours at the shortage price.
-	Loss float64 `json:"loss"`
-
-	Replicas, Ready []int32 `json:"-"`
+// Fleet is the pods that a simulation scales.
+type Fleet struct {
+	// Metric says how the operator reads their demand.
+	Metric v1alpha1.MetricType
+	// PerPod is the demand that one pod serves at most.
+	PerPod   float64
+	Startup  time.Duration
+	Min, Max int32
+	Timing   sim.Timing
 }
+
+func (f Fleet) needed(demand float64) int32 {
+	if series.IsGap(demand) {
+		return f.Min
+	}
+	return int32(stats.Clamp(math.Ceil(demand/f.PerPod-1e-6), float64(f.Min), float64(f.Max)))
+}
+
+// startupTicks rounds up, since a pod serves from the first tick at which it is ready.
+func (f Fleet) startupTicks() int { return int((f.Startup + f.Timing.Tick - 1) / f.Timing.Tick) }
 
 // Simulation compares Foresail with its alternatives.
 type Simulation struct {
@@ -42,129 +45,101 @@ type Simulation struct {
 	// ShortagePrice is the cost of a missing pod in idle ones: the price at which the quantile is the best bound.
 	ShortagePrice float64 `json:"shortagePrice"`
 	Foresail      Outcome `json:"foresail"`
-	HPA           Outcome `json:"hpa"`
-	TunedHPA      Outcome `json:"tunedHPA"`
-	Oracle        Outcome `json:"oracle"`
-	Verdict       string  `json:"verdict"`
+	// NoForecast is Foresail with the predictor LastValue.
+	NoForecast Outcome `json:"noForecast"`
+	HPA        Outcome `json:"hpa"`
+	TunedHPA   Outcome `json:"tunedHPA"`
+	Oracle     Outcome `json:"oracle"`
+	// TooCoarse is set if the input's rows are further apart than the start-up time.
+	TooCoarse bool   `json:"tooCoarse"`
+	Verdict   string `json:"verdict"`
 
+	// Timeline has each count that Foresail ordered, from before the test on.
+	Timeline []scaling.Change `json:"-"`
 	// Frontier is the tuned HPA at every target tried, for the chart of cost against shortage.
-	Frontier  []Outcome            `json:"-"`
+	Frontier []Outcome `json:"-"`
+	// Forecasts has the one that was made from each step of the test, or nil.
 	Forecasts []*forecast.Forecast `json:"-"`
 }
 
-// Outcomes lists the four policies.
-func (s *Simulation) Outcomes() []Outcome { return []Outcome{s.Foresail, s.HPA, s.TunedHPA, s.Oracle} }
+// Outcomes lists the policies.
+func (s *Simulation) Outcomes() []Outcome {
+	return []Outcome{s.Foresail, s.HPA, s.TunedHPA, s.Oracle, s.NoForecast}
+}
 
-const defaultHPAWindow = 5 * time.Minute
+// Bounds on the work of a simulation, which follows every pod through every tick.
+const (
+	longestTest = 5 * 365 * series.Day
+	mostPods    = 50_000
+)
 
 // Simulate replays the test under each policy. hpaTarget is the share of PerPod that the plain HPA aims for.
 func Simulate(ctx context.Context, s Setup, fleet Fleet, hpaTarget float64) (*Simulation, error) {
-	w := &world{Fleet: fleet, demand: s.Test(), shortagePrice: s.Forecast.Quantile / (1 - s.Forecast.Quantile)}
-	if series.Observed(w.demand.Values) == 0 {
-		return nil, errors.New("the test has no step with data: pass an earlier --test-from")
-	}
-	forecasts, training, err := s.walk(ctx)
+	j, err := newJudge(s, fleet)
 	if err != nil {
 		return nil, err
 	}
-	w.initial = w.bounded(s.Demand.Values[series.LastObserved(s.Demand.Values[:s.TestFrom])] / fleet.PerPod)
-	if fleet.Startup > 0 {
-		w.startupSteps = series.Steps(fleet.Startup, w.demand.Step)
+	reactive := s
+	reactive.Progress = nil
+	reactive.Forecast.Roster, err = catalog.Roster(v1alpha1.PredictorSpec{Type: v1alpha1.PredictorLastValue}, s.Forecast.Quantile)
+	if err != nil {
+		return nil, err
 	}
-	out := &Simulation{
-		Training: training, ShortagePrice: w.shortagePrice, Forecasts: forecasts,
-		Foresail: w.judge("Foresail", w.foresail(forecasts)),
-		HPA:      w.judgeHPA("HPA", hpaTarget, defaultHPAWindow),
-		Oracle:   w.judge("Oracle", w.oracle()),
+
+	resolution := s.Demand.Resolution(s.Fine)
+	out := &Simulation{ShortagePrice: j.shortagePrice, TooCoarse: resolution > max(fleet.Startup, fleet.Timing.Tick)}
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		run, err := operate(ctx, s, j)
+		if err != nil {
+			return err
+		}
+		out.Foresail = j.judge("Foresail", run.replicas, run.ready)
+		out.Training = run.training
+		out.Timeline = run.timeline
+		out.Forecasts = run.forecasts
+		return nil
+	})
+	group.Go(func() error {
+		run, err := operate(ctx, reactive, j)
+		if err != nil {
+			return err
+		}
+		out.NoForecast = j.judge("No forecast", run.replicas, run.ready)
+		out.NoForecast.Setting = string(v1alpha1.PredictorLastValue)
+		out.Oracle = j.judgeOracle()
+		stated := hpaSetting{target: hpaTarget, tolerance: defaultHPATolerance, window: defaultHPAWindow}
+		out.HPA = j.judgeHPA("HPA", stated)
+		out.TunedHPA, out.Frontier, err = j.tuneHPA(ctx, stated)
+		return err
+	})
+	if err := group.Wait(); err != nil {
+		return nil, err
 	}
-	out.TunedHPA, out.Frontier = w.tuneHPA(out.HPA)
-	out.Verdict = verdict(out, w.demand.End().Sub(w.demand.Start))
+	out.Verdict = verdict(out, resolution, fleet.Startup)
 	return out, nil
 }
 
-// tuneHPA picks, in hindsight, the target and window with the least loss.
-func (w *world) tuneHPA(stated Outcome) (best Outcome, frontier []Outcome) {
-	best = stated
-	for _, minutes := range []time.Duration{0, 5, 15, 30, 60} {
-		var curve []Outcome
-		improved := false
-		for percent := 20; percent <= 100; percent += 2 {
-			o := w.judgeHPA("", float64(percent)/100, minutes*time.Minute)
-			if o.Loss <= best.Loss {
-				best, improved = o, true
-			}
-			o.Replicas, o.Ready = nil, nil
-			curve = append(curve, o)
-		}
-		if improved || frontier == nil {
-			frontier = curve
+func newJudge(s Setup, fleet Fleet) (*judge, error) {
+	test := s.Test()
+	span := test.End().Sub(test.Start)
+	if span > longestTest {
+		return nil, fmt.Errorf("the test lasts %s, and the limit is 5 years: pass a later --test-from", series.FormatDuration(span))
+	}
+	tick := fleet.Timing.Tick
+	j := &judge{
+		Fleet:         fleet,
+		steps:         test,
+		ticks:         s.Demand.Refine(s.Fine, test.Start, tick, series.Steps(span, tick)),
+		shortagePrice: s.Forecast.Quantile / (1 - s.Forecast.Quantile),
+	}
+	if series.Observed(test.Values) == 0 || series.Observed(j.ticks.Values) == 0 {
+		return nil, errors.New("the test has no step with data: pass an earlier --test-from")
+	}
+	for _, demand := range s.Demand.Values {
+		if pods := fleet.needed(demand); pods > mostPods {
+			return nil, fmt.Errorf("the simulation would need %d pods, and the limit is %d: raise --per-pod, or lower --max-replicas", pods, mostPods)
 		}
 	}
-	best.Policy = "Tuned HPA"
-	return best, frontier
-}
-
-func (w *world) judgeHPA(policy string, target float64, window time.Duration) Outcome {
-	o := w.judge(policy, w.hpa(target, window))
-	o.Setting = fmt.Sprintf("%.0f%%, %s window", 100*target, series.FormatDuration(window))
-	return o
-}
-
-func (w *world) judge(policy string, replicas []int32) Outcome {
-	o := Outcome{Policy: policy, Replicas: replicas, Ready: w.ready(replicas)}
-	hours, needed := w.demand.Step.Hours(), 0.0
-	var timeShort, under, over, turnaround mean
-	for t, demand := range w.demand.Values {
-		if t > 0 && replicas[t] != replicas[t-1] {
-			o.ScalingEvents++
-		}
-		if series.IsGap(demand) {
-			continue
-		}
-		need, ready := demand/w.PerPod, float64(o.Ready[t])
-		jobs := math.Ceil(need - 1e-6)
-		o.ReplicaHours += float64(replicas[t]) * hours
-		o.IdleHours += (float64(replicas[t]) - min(need, ready)) * hours
-		needed += need * hours
-		wait := time.Duration(0)
-		if timeShort.add(0); jobs > ready {
-			o.ShortHours += (need - ready) * hours
-			timeShort.sum, wait = timeShort.sum+1, w.Startup
-		}
-		if jobs > 0 {
-			under.add(max(0, jobs-ready) / jobs)
-			over.add(max(0, ready-jobs) / jobs)
-			turnaround.add((w.demand.Step + wait).Seconds())
-		}
-	}
-	o.Unserved, o.TimeShort = Figure(o.ShortHours/needed), Figure(timeShort.value())
-	o.UnderProvisioning, o.OverProvisioning, o.TurnaroundSeconds = Figure(under.value()), Figure(over.value()), Figure(turnaround.value())
-	o.Loss = o.IdleHours + w.shortagePrice*o.ShortHours
-	return o
-}
-
-// worthInstalling is the share of the tuned HPA's loss under which a new operator is worth its upkeep.
-const worthInstalling = 0.95
-
-func verdict(s *Simulation, tested time.Duration) string {
-	ours, tuned := s.Foresail, s.TunedHPA
-	var text string
-	switch ratio := ours.Loss / tuned.Loss; {
-	case ratio < worthInstalling:
-		text = fmt.Sprintf("Foresail is worth it for this workload: its loss is %.0f%% lower than that of the best HPA (%s), "+
-			"with %.4g idle pod-hours against %.4g, and %.3g unserved against %.3g.",
-			100*(1-ratio), tuned.Setting, ours.IdleHours, tuned.IdleHours, ours.ShortHours, tuned.ShortHours)
-	case ratio > 1/worthInstalling && tuned.Loss > 0:
-		text = fmt.Sprintf("HPA is enough for this workload: tuned in hindsight (%s), its loss is %.0f%% lower than Foresail's.",
-			tuned.Setting, 100*(1-1/ratio))
-	default:
-		text = fmt.Sprintf("HPA is enough for this workload: tuned in hindsight (%s), it does about as well as Foresail.", tuned.Setting)
-	}
-	if s.Oracle.ShortHours > 0 {
-		text += " Demand outgrew --max-replicas at times, which no policy can mend."
-	}
-	if tested < series.Day {
-		text += " The test covers less than a day, so take this as a first hint."
-	}
-	return text
+	return j, s.checkHistory()
 }

@@ -1,5 +1,5 @@
-// Package replay walks through a history as the operator would have lived it, with the operator's own
-// forecasting and deciding code, and scores the result.
+// Package replay walks through a history as the operator would have lived it, and scores the result: the
+// forecasts alone in a backtest, or the whole operator in the simulated cluster.
 package replay
 
 import (
@@ -14,10 +14,12 @@ import (
 
 // Setup is what a backtest and a simulation have in common.
 type Setup struct {
-	Demand  series.Series
+	Demand series.Series
+	// Fine has the rows that Demand was averaged from. A simulation takes them as the true demand.
+	Fine    series.Fine
 	Related [][]float64
 	Zone    *time.Location
-	// TestFrom is the first step that is scored. The operator is installed just before it.
+	// TestFrom is the first step that is scored.
 	TestFrom int
 	// HistorySteps is how far back the forecaster sees.
 	HistorySteps int
@@ -48,12 +50,19 @@ type Training struct {
 	Trouble string `json:"trouble,omitempty"`
 }
 
+func (s Setup) checkHistory() error {
+	if observed := series.Observed(s.known(s.TestFrom - 1).Values); observed < forecast.MinSteps {
+		return fmt.Errorf("only %d steps with data come before the test, and a forecast needs %d: "+
+			"give more history, a shorter --step, or a later --test-from", observed, forecast.MinSteps)
+	}
+	return nil
+}
+
 // walk returns the forecast issued at each step of the test. One is nil only if a gap has outlasted the history.
 func (s Setup) walk(ctx context.Context) ([]*forecast.Forecast, Training, error) {
 	var training Training
-	if observed := series.Observed(s.known(s.TestFrom - 1).Values); observed < forecast.MinSteps {
-		return nil, training, fmt.Errorf("only %d steps with data come before the test, and a forecast needs %d: "+
-			"give more history, a shorter --step, or a later --test-from", observed, forecast.MinSteps)
+	if err := s.checkHistory(); err != nil {
+		return nil, training, err
 	}
 	forecaster := forecast.New(s.Forecast)
 	var forecasts []*forecast.Forecast

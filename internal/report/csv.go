@@ -8,6 +8,7 @@ import (
 
 	"github.com/foresail-dev/foresail/internal/forecast"
 	"github.com/foresail-dev/foresail/internal/replay"
+	"github.com/foresail-dev/foresail/internal/scaling"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
@@ -45,4 +46,19 @@ func WriteDecisions(w io.Writer, demand series.Series, o replay.Outcome) error {
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// WriteTimeline writes the replicas in force at from, and then each later change.
+func WriteTimeline(w io.Writer, from time.Time, changes []scaling.Change) error {
+	for len(changes) > 1 && !changes[1].At.After(from) {
+		changes = changes[1:]
+	}
+	rows := [][]string{{"timestamp", "replicas"}}
+	for i, change := range changes {
+		if i == 0 {
+			change.At = from
+		}
+		rows = append(rows, []string{stamp(change.At), strconv.Itoa(int(change.Replicas))})
+	}
+	return csv.NewWriter(w).WriteAll(rows)
 }

@@ -90,12 +90,12 @@ func BacktestTables(results []*replay.Accuracy, step time.Duration) []Table {
 func SimulationTable(s *replay.Simulation) Table {
 	return byColumn("Policies", s.Outcomes(), []string{
 		"Policy", "Setting", "Replica-hours", "Idle pod-hours", "Unserved pod-hours", "Unserved demand", "Time short", "Scaling events",
-		"Under-provisioning", "Over-provisioning", "Job turnaround", fmt.Sprintf("Loss (idle + %.3g × unserved)", s.ShortagePrice),
+		"Pod starts", "Under-provisioning", "Over-provisioning", "Job turnaround", fmt.Sprintf("Loss (idle + %.3g × unserved)", s.ShortagePrice),
 	}, func(o replay.Outcome) []string {
 		return []string{
 			o.Policy, o.Setting, units.Number(o.ReplicaHours), units.Number(o.IdleHours), units.Number(o.ShortHours),
 			figure("%.3f%%", 100*o.Unserved), figure("%.1f%%", 100*o.TimeShort), strconv.Itoa(o.ScalingEvents),
-			figure("%.2f%%", 100*o.UnderProvisioning), figure("%.1f%%", 100*o.OverProvisioning),
+			strconv.Itoa(o.PodStarts), figure("%.2f%%", 100*o.UnderProvisioning), figure("%.1f%%", 100*o.OverProvisioning),
 			figure("%.0fs", o.TurnaroundSeconds), units.Number(o.Loss),
 		}
 	})

@@ -4,11 +4,9 @@ package scaling
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/foresail-dev/foresail/internal/series"
-	"github.com/foresail-dev/foresail/internal/stats"
 )
 
 // Policy is the user's limits on scaling.
@@ -22,17 +20,29 @@ type Policy struct {
 type Situation struct {
 	Now     time.Time
 	Current int32
-	// Startup is how long a pod ordered now takes to serve.
-	Startup time.Duration
-	Metrics []Metric
-	// Hold, if not empty, says why scaling down is unsafe now.
-	Hold string
+	// Serving counts the ready pods, and NotServing the replicas that may outlast them in a scale-down.
+	Serving, NotServing int32
+	// Startup is how long a pod ordered now takes to serve. With OneByOne, each pod waits for the one before.
+	Startup  time.Duration
+	OneByOne bool
+	// Interval is the time until the next decision.
+	Interval time.Duration
+	Metrics  []Metric
+}
+
+// lead returns how long before they are needed so many replicas must be ordered.
+func (s Situation) lead(replicas int32) time.Duration {
+	if !s.OneByOne {
+		return s.Startup + s.Interval
+	}
+	queued := float64(max(1, replicas-s.Serving))
+	return time.Duration(min(queued*float64(s.Startup), float64(series.Day))) + s.Interval
 }
 
 // Limit names what kept a decision from being the wish. The values are condition reasons.
 type Limit string
 
-// The limits, in the order in which they apply.
+// The limits.
 const (
 	NoLimit       Limit = ""
 	ScaleDownHeld Limit = "ScaleDownHeld"
@@ -58,10 +68,13 @@ type Decider struct {
 }
 
 // Decide returns the replicas to run now. Doubtful data may keep the count from falling, never from rising.
+// Only the user's own schedules and bounds can take it under what measured usage needs.
 func (d *Decider) Decide(policy Policy, s Situation) Decision {
-	best, hold := wish{reason: "Demand is unknown"}, s.Hold
+	best := wish{reason: "Demand is unknown"}
+	hold := ""
 	for _, metric := range s.Metrics {
-		w, doubt := metric.wish(s.Now, s.Startup)
+		w, doubt := metric.wish(s)
+		w = metric.grow(w)
 		if w.reason != "" && w.replicas >= best.replicas {
 			best = w
 		}
@@ -71,7 +84,8 @@ func (d *Decider) Decide(policy Policy, s Situation) Decision {
 	decision := Decision{Replicas: best.replicas, Wish: best.replicas, Reason: best.reason + "."}
 	limit := func(replicas int32, by Limit, why string) {
 		if replicas != decision.Replicas {
-			decision.Replicas, decision.Limit = replicas, by
+			decision.Replicas = replicas
+			decision.Limit = by
 			decision.Reason = fmt.Sprintf("%s; the count is %d because %s.", best.reason, replicas, why)
 		}
 	}
@@ -82,12 +96,15 @@ func (d *Decider) Decide(policy Policy, s Situation) Decision {
 	limit(policy.Behavior.stabilize(d.wishes[:len(d.wishes)-1], s.Now, s.Current, decision.Replicas),
 		Stabilizing, "the behavior's window or tolerance holds it")
 	limit(policy.Behavior.limit(d.changes, s.Now, s.Current, decision.Replicas), RateLimited, "the behavior limits the rate of change")
-	scheduled, name := applySchedules(policy.Schedules, s.Now, s.Startup, decision.Replicas)
+	fewest, why := s.fewest()
+	limit(max(decision.Replicas, fewest), ScaleDownHeld, why)
+	scheduled, name := applySchedules(policy.Schedules, s, decision.Replicas)
 	limit(scheduled, BySchedule, fmt.Sprintf("schedule %q applies", name))
 	limit(max(decision.Replicas, policy.Min), ByMinReplicas, "that is minReplicas")
 	limit(min(decision.Replicas, policy.Max), ByMaxReplicas, "that is maxReplicas")
 	if decision.Replicas == decision.Wish {
-		decision.Limit, decision.Reason = NoLimit, best.reason+"."
+		decision.Limit = NoLimit
+		decision.Reason = best.reason + "."
 	}
 	return decision
 }
@@ -106,33 +123,4 @@ func (d *Decider) Scaled(at time.Time, from, to int32) {
 	if from != to {
 		d.changes = append(d.changes, timed{at, to - from})
 	}
-}
-
-// Change is a replica count from a moment on.
-type Change struct {
-	At       time.Time
-	Replicas int32
-}
-
-// Outlook returns the changes to expect while the forecasts last, if they stay as they are and come true.
-func (d *Decider) Outlook(policy Policy, s Situation, interval time.Duration) []Change {
-	ahead := Decider{wishes: slices.Clone(d.wishes), changes: slices.Clone(d.changes)}
-	s.Metrics, s.Hold = slices.Clone(s.Metrics), ""
-	var changes []Change
-	for len(s.Metrics) > 0 {
-		s.Now = series.Align(s.Now, interval).Add(interval)
-		for i := range s.Metrics {
-			m := &s.Metrics[i]
-			if m.Forecast == nil || m.Forecast.Index(s.Now.Add(s.Startup)) >= len(m.Forecast.Need) {
-				return changes
-			}
-			step := stats.Clamp(m.Forecast.Index(s.Now), 0, len(m.Forecast.Need)-1)
-			m.Present, m.Doubt, m.Saturated = min(m.Forecast.Point[step], m.Forecast.Need[step]), "", 0
-		}
-		if replicas := ahead.Decide(policy, s).Replicas; replicas != s.Current {
-			ahead.Scaled(s.Now, s.Current, replicas)
-			changes, s.Current = append(changes, Change{s.Now, replicas}), replicas
-		}
-	}
-	return changes
 }

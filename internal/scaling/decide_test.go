@@ -32,6 +32,7 @@ func cpu(present float64, f *forecast.Forecast) Metric {
 
 func TestOneDecision(t *testing.T) {
 	doubted := func(m Metric) Metric { m.Doubt = "data is stale"; return m }
+	using := func(m Metric, raw Raw) Metric { m.Raw = raw; return m }
 	stale := ahead(1)
 	stale.Origin = noon.Add(-time.Hour)
 	for name, c := range map[string]struct {
@@ -55,7 +56,10 @@ func TestOneDecision(t *testing.T) {
 		"infinity is a gap":                      {[]Metric{cpu(math.Inf(1), ahead(math.NaN()))}, 10, ScaleDownHeld, ""},
 		"huge demand is clamped and not wrapped": {[]Metric{cpu(1e300, ahead(1))}, 50, ByMaxReplicas, "maxReplicas"},
 		"the minimum":                            {[]Metric{cpu(0, ahead(0))}, 2, ByMinReplicas, "minReplicas"},
-		"throttled pods get company":             {[]Metric{{Name: "cpu", PerPod: 1, Present: 10, Saturated: 10}}, 15, NoLimit, "throttled"},
+		"throttled pods get company":             {[]Metric{{Name: "cpu", PerPod: 1, Present: 10, Raw: Raw{Growth: Growth{Throttled, 15}}}}, 15, NoLimit, "throttled"},
+		"futile growth stops":                    {[]Metric{using(cpu(20, ahead(30)), Raw{Growth: Growth{Futile, 12}})}, 12, NoLimit, "do not lower"},
+		"raw usage stops a scale-down":           {[]Metric{using(cpu(3, ahead(3)), Raw{Usage: 7.5, Target: 1})}, 8, ScaleDownHeld, "measured cpu use"},
+		"and causes no scale-up":                 {[]Metric{using(cpu(3, ahead(3)), Raw{Usage: 75, Target: 1})}, 10, ScaleDownHeld, ""},
 	} {
 		got := new(Decider).Decide(Policy{Min: 2, Max: 50}, Situation{Now: noon, Current: 10, Startup: 5 * time.Minute, Metrics: c.metrics})
 		if got.Replicas != c.want || got.Limit != c.limit || !strings.Contains(got.Reason, c.reason) {

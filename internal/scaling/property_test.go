@@ -15,7 +15,8 @@ var anyAmount = rapid.OneOf(rapid.Float64Range(0, 200), rapid.SampledFrom([]floa
 var anyMetric = rapid.Custom(func(t *rapid.T) Metric {
 	m := Metric{
 		Name: "m", PerPod: rapid.SampledFrom([]float64{0, 1e-300, 0.4, 1, 50}).Draw(t, "perPod"), Present: anyAmount.Draw(t, "present"),
-		Doubt: rapid.SampledFrom([]string{"", "", "stale"}).Draw(t, "doubt"), Saturated: rapid.Int32Range(0, 3).Draw(t, "saturated"),
+		Doubt: rapid.SampledFrom([]string{"", "", "stale"}).Draw(t, "doubt"),
+		Raw:   Raw{Usage: anyAmount.Draw(t, "usage"), Target: 1, Growth: Growth{Throttled, rapid.Int32Range(0, 5).Draw(t, "throttled")}},
 	}
 	if rapid.Bool().Draw(t, "trained") {
 		m.Forecast = ahead(rapid.SliceOfN(anyAmount, 1, 6).Draw(t, "need")...)
@@ -53,6 +54,9 @@ func TestInvariantsHoldWhateverTheDataSays(t *testing.T) {
 				doubtful := m.Doubt != "" || series.IsGap(m.Present) || m.Forecast == nil || m.PerPod == 0
 				if doubtful && got < min(s.Current, policy.Max) {
 					t.Fatalf("scaled down from %d to %d on doubtful data", s.Current, got)
+				}
+				if got < min(s.Current, policy.Max) && float64(got) < m.Raw.Usage-1e-5 {
+					t.Fatalf("scaled down from %d to %d under a usage of %v", s.Current, got, m.Raw.Usage)
 				}
 				if m.PerPod == 0 || series.IsGap(m.Present) {
 					continue

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"time"
 
 	"github.com/foresail-dev/foresail/internal/forecast"
 	"github.com/foresail-dev/foresail/internal/series"
@@ -21,16 +20,11 @@ type Metric struct {
 	Forecast *forecast.Forecast
 	// Doubt, if not empty, says why demand may be higher than it reads.
 	Doubt string
-	// Saturated counts the pods that run at their limit, if most do. Their usage then hides the real demand.
-	Saturated int32
-	// Frozen, if not zero, replaces the metric's wish: more pods than this have been shown not to help.
-	Frozen int32
+	// Raw bounds what is concluded from the fields above.
+	Raw Raw
 	// Format writes an amount with its unit. Nil means a plain number.
 	Format func(float64) string
 }
-
-// saturationGrowth is the step taken when pods are throttled, and the size of the shortage cannot be read.
-const saturationGrowth = 1.5
 
 // wish is a replica count, and why, as the first half of a sentence.
 type wish struct {
@@ -38,11 +32,8 @@ type wish struct {
 	reason   string
 }
 
-// wish returns the replicas that m asks for and, if they may be too few, why.
-func (m Metric) wish(now time.Time, startup time.Duration) (w wish, doubt string) {
-	if m.Frozen > 0 {
-		return wish{m.Frozen, fmt.Sprintf("More pods do not lower %s, so it asks for no more than %s", m.Name, pods(m.Frozen))}, m.Doubt
-	}
+// wish returns the replicas that the estimates of m ask for and, if they may be too few, why.
+func (m Metric) wish(s Situation) (w wish, doubt string) {
 	if !(m.PerPod > 0) {
 		return wish{}, cmp.Or(m.Doubt, "what one pod serves of "+m.Name+" is unknown")
 	}
@@ -53,39 +44,61 @@ func (m Metric) wish(now time.Time, startup time.Duration) (w wish, doubt string
 		w.replicas = toReplicas(m.Present / m.PerPod)
 		w.reason = fmt.Sprintf("Present %s demand of %s needs %s", m.Name, m.format(m.Present), pods(w.replicas))
 	}
-	if ahead, ok := m.forecastWish(now, startup); !ok {
+	if ahead, ok := m.forecastWish(s); !ok {
 		doubt = cmp.Or(doubt, "there is no forecast of "+m.Name)
 	} else if ahead.replicas >= w.replicas {
 		w = ahead
 	}
-	if grown := toReplicas(saturationGrowth * float64(m.Saturated)); grown > w.replicas {
-		w = wish{grown, fmt.Sprintf("Pods are throttled at their %s limit, which calls for %s", m.Name, pods(grown))}
-	}
 	return w, doubt
 }
 
-func (m Metric) forecastWish(now time.Time, startup time.Duration) (wish, bool) {
-	if m.Forecast == nil {
+func (m Metric) forecastWish(s Situation) (wish, bool) {
+	peak, ok := m.peak(s)
+	if !ok {
 		return wish{}, false
 	}
-	peak, ok := m.Forecast.Peak(now, now.Add(startup))
-	if !ok || series.IsGap(m.Forecast.Need[peak]) {
-		return wish{}, false
-	}
-	need, point := m.Forecast.Need[peak], m.Forecast.Point[peak]
-	replicas, amount := toReplicas(need/m.PerPod), m.format(need)
+	f := m.Forecast
+	replicas := m.forecastReplicas(peak)
+	need := m.format(f.Need[peak])
 	switch {
-	case m.Forecast.Bridging:
-		return wish{replicas, fmt.Sprintf("Demand for %s fell suddenly, and its usual %s would need %s", m.Name, amount, pods(replicas))}, true
-	case m.Forecast.Gated:
-		return wish{replicas, fmt.Sprintf("Recent %s demand with headroom, %s, needs %s", m.Name, amount, pods(replicas))}, true
+	case f.Bridging:
+		return wish{replicas, fmt.Sprintf("Demand for %s fell suddenly, and its usual %s would need %s", m.Name, need, pods(replicas))}, true
+	case f.Gated:
+		return wish{replicas, fmt.Sprintf("Recent %s demand with headroom, %s, needs %s", m.Name, need, pods(replicas))}, true
 	default:
-		// Always rounding a bound up would buy a higher quantile than was asked for, at half a pod on average.
-		// So it goes to the nearest pod, as long as that leaves half of the margin.
-		replicas = toReplicas(max(need/m.PerPod-0.5, (need+point)/2/m.PerPod))
 		return wish{replicas, fmt.Sprintf("Forecast %s demand at %s is %s, with a bound of %s, which calls for %s",
-			m.Name, m.Forecast.Time(peak).UTC().Format("15:04 MST"), m.format(point), amount, pods(replicas))}, true
+			m.Name, f.Time(peak).UTC().Format("15:04 MST"), m.format(f.Point[peak]), need, pods(replicas))}, true
 	}
+}
+
+// peak returns the step of the forecast with the highest need, among those whose pods must be ordered by now.
+// It reports false if there is no forecast, or it has run out.
+func (m Metric) peak(s Situation) (int, bool) {
+	f := m.Forecast
+	if f == nil {
+		return 0, false
+	}
+	peak := max(0, f.Index(s.Now))
+	for i := peak + 1; i < len(f.Need); i++ {
+		due := !f.Time(i).After(s.Now.Add(s.lead(m.forecastReplicas(i))))
+		if due && f.Need[i] > f.Need[peak] {
+			peak = i
+		}
+	}
+	return peak, peak < len(f.Need) && !series.IsGap(f.Need[peak])
+}
+
+// forecastReplicas returns the pods for step i of the forecast.
+func (m Metric) forecastReplicas(i int) int32 {
+	f := m.Forecast
+	need := f.Need[i] / m.PerPod
+	if f.Bridging || f.Gated {
+		return toReplicas(need)
+	}
+	// Always rounding a bound up would buy a higher quantile than was asked for, at half a pod on average.
+	// So it goes to the nearest pod, as long as that leaves half of the margin.
+	point := f.Point[i] / m.PerPod
+	return toReplicas(max(need-0.5, (need+point)/2))
 }
 
 func (m Metric) format(amount float64) string {

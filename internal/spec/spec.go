@@ -55,6 +55,8 @@ type Metric struct {
 	Utilization, PerPod float64
 	// Baseline is a gap where it is to be estimated.
 	Baseline float64
+	// ChannelOnly makes it a history for other metrics' models to learn from, and no more. Only replays set it.
+	ChannelOnly bool
 }
 
 // Parse fills in defaults and parses s. Its error names every field at fault.

@@ -24,7 +24,8 @@ func (r *reader) resample(samples []sample) (*Trace, error) {
 		r.notef("The rows were not in order of time, and have been sorted.")
 	}
 	samples = r.mergeDuplicates(samples)
-	step, err := r.chooseStep(samples)
+	spacing := usualSpacing(samples)
+	step, err := r.chooseStep(spacing)
 	if err != nil {
 		return nil, err
 	}
@@ -49,6 +50,9 @@ func (r *reader) resample(samples []sample) (*Trace, error) {
 		trace.Related = append(trace.Related, means)
 	}
 	trace.Values, trace.Related = trace.Related[0], trace.Related[1:]
+	if spacing*3/2 <= step {
+		trace.Fine = fineRows(samples, spacing)
+	}
 	r.notes = append(r.notes, DescribeGaps(trace.Series)...)
 	return trace, nil
 }
@@ -98,16 +102,28 @@ func (r *reader) mergeDuplicates(samples []sample) []sample {
 	return merged
 }
 
-func (r *reader) chooseStep(samples []sample) (time.Duration, error) {
-	step := cmp.Or(r.Step, r.DefaultStep)
+func fineRows(samples []sample, spacing time.Duration) series.Fine {
+	fine := series.Fine{Rows: make([]series.Row, len(samples)), Spacing: spacing}
+	for i, s := range samples {
+		fine.Rows[i] = series.Row{UnixMilli: s.at, Value: s.values[0]}
+	}
+	return fine
+}
+
+// usualSpacing returns the time between rows, in whole seconds, or zero if there is only one.
+func usualSpacing(samples []sample) time.Duration {
 	var distances []float64
 	for i := 1; i < len(samples); i++ {
 		distances = append(distances, min(float64(samples[i].at)-float64(samples[i-1].at), 1e12))
 	}
 	if len(distances) == 0 {
-		return step, nil
+		return 0
 	}
-	spacing := (time.Duration(stats.Quantile(distances, 0.25)) * time.Millisecond).Round(time.Second)
+	return (time.Duration(stats.Quantile(distances, 0.25)) * time.Millisecond).Round(time.Second)
+}
+
+func (r *reader) chooseStep(spacing time.Duration) (time.Duration, error) {
+	step := cmp.Or(r.Step, r.DefaultStep)
 	switch {
 	case spacing < step*3/2:
 		return step, nil

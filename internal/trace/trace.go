@@ -38,6 +38,8 @@ type Options struct {
 type Trace struct {
 	Name string
 	series.Series
+	// Fine has the rows themselves, if a step holds several.
+	Fine series.Fine
 	// Related holds the channels, each as long as Values.
 	Related [][]float64
 	// Notes tell the user what was assumed, merged or left out.

@@ -1,0 +1,120 @@
+package pilot
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	corev1 "k8s.io/api/core/v1"
+
+	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/demand"
+	"github.com/foresail-dev/foresail/internal/forecast"
+	"github.com/foresail-dev/foresail/internal/scaling"
+	"github.com/foresail-dev/foresail/internal/series"
+	"github.com/foresail-dev/foresail/internal/spec"
+	"github.com/foresail-dev/foresail/internal/units"
+)
+
+// metric is one kind of demand: its history, its models and its present state.
+type metric struct {
+	spec       spec.Metric
+	keys       keys
+	forecaster *forecast.Forecaster
+	learned
+
+	reviewed time.Time // the record's end when the baseline was last estimated
+	// smallestTarget is the target of the smallest pod.
+	smallestTarget float64
+	present        float64
+	newestSample   time.Time
+	// queryFull is when the query's windows no longer reach into an outage.
+	queryFull time.Time
+}
+
+// learned is what a metric knows apart from its models. Checkpoints store it.
+type learned struct {
+	Record demand.Record
+	// Target is the usage to aim for in one pod, as last known, and Baseline the part of it that is not load.
+	Target, Baseline float64
+	Trial            scaling.Trial
+}
+
+func newMetric(settings *spec.Settings, s spec.Metric) *metric {
+	return &metric{spec: s, keys: keysOf(settings, s), forecaster: forecast.New(settings.Forecast), present: series.Gap()}
+}
+
+// Selection returns the part of a pod that a CPU or Memory metric measures.
+func Selection(m spec.Metric) demand.Selection {
+	if m.Type == v1alpha1.MetricMemory {
+		return demand.Selection{Resource: corev1.ResourceMemory, Container: m.Container}
+	}
+	return demand.Selection{Resource: corev1.ResourceCPU, Container: m.Container}
+}
+
+// updateTarget keeps the last known target while there are no pods to read requests from.
+func (m *metric) updateTarget(census demand.Census) error {
+	if m.spec.PerPod > 0 {
+		m.Target = m.spec.PerPod
+		m.smallestTarget = m.spec.PerPod
+		return nil
+	}
+	requests, err := Selection(m.spec).Requests(census)
+	if requests.Typical > 0 || err != nil {
+		m.Target = requests.Typical * m.spec.Utilization
+		m.smallestTarget = requests.Smallest * m.spec.Utilization
+	}
+	return err
+}
+
+// read makes a reading of what Prometheus gave. What cannot be read is unknown, and never zero.
+func (m *metric) read(in Input, census demand.Census, timing demand.Timing) demand.Reading {
+	if m.spec.Type == v1alpha1.MetricQuery && (in.Failed || series.IsGap(in.Value)) {
+		// A rate over a window that an outage has half emptied reads too low.
+		m.queryFull = census.Now.Add(in.LookBack)
+	}
+	switch {
+	case in.Failed:
+		return demand.Unknown("Prometheus gives no present demand")
+	case m.spec.Type != v1alpha1.MetricQuery:
+		return Selection(m.spec).Read(census, in.Usage, timing)
+	case series.IsGap(in.Value):
+		return demand.Unknown(fmt.Sprintf("the query of %s gives no number", m.spec.Name))
+	}
+	reading := demand.Total(in.Value)
+	if census.Now.Before(m.queryFull) {
+		reading.Settling = "the query's window is not yet full again"
+	}
+	return reading
+}
+
+// take notes a reading.
+func (m *metric) take(r demand.Reading) {
+	m.present = r.Demand(m.Target, m.Baseline, m.present)
+	m.newestSample = r.Newest
+	if r.PerPod == 0 || m.Target == 0 || r.Missing != "" {
+		return
+	}
+	if m.spec.Type == v1alpha1.MetricMemory {
+		m.Trial.ObserveMemory(r, m.Target)
+	} else {
+		m.Trial.ObserveCPU(r, m.Target)
+	}
+}
+
+// situation returns what the decision needs to know, after the reading has been taken.
+func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
+	s := scaling.Metric{
+		Name:     m.spec.Name,
+		PerPod:   m.Target - m.Baseline,
+		Present:  m.present,
+		Forecast: m.forecaster.Forecast(),
+		Doubt:    cmp.Or(r.Missing, r.Settling),
+		Raw:      scaling.Raw{Usage: r.Usage(m.smallestTarget), Target: m.smallestTarget, Growth: m.Trial.Growth},
+		Format:   units.For(m.spec.Name),
+	}
+	if m.Target > 0 && s.PerPod <= 0 { // the spec's own baseline is above the target
+		s.Raw.Growth = scaling.Growth{State: scaling.Futile, Replicas: max(1, current)}
+	}
+	return s
+}

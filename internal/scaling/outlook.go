@@ -1,0 +1,51 @@
+package scaling
+
+import (
+	"slices"
+	"time"
+
+	"github.com/foresail-dev/foresail/internal/series"
+	"github.com/foresail-dev/foresail/internal/stats"
+)
+
+// Change is a replica count from a moment on.
+type Change struct {
+	At       time.Time
+	Replicas int32
+}
+
+// Outlook returns the changes to expect while the forecasts last, if they stay as they are and come true.
+func (d *Decider) Outlook(policy Policy, s Situation, interval time.Duration) []Change {
+	ahead := Decider{wishes: slices.Clone(d.wishes), changes: slices.Clone(d.changes)}
+	s.Metrics = slices.Clone(s.Metrics)
+	var changes []Change
+	for len(s.Metrics) > 0 {
+		s.Now = series.Align(s.Now, interval).Add(interval)
+		for i := range s.Metrics {
+			if !s.Metrics[i].comeTrue(s) {
+				return changes
+			}
+		}
+		if replicas := ahead.Decide(policy, s).Replicas; replicas != s.Current {
+			ahead.Scaled(s.Now, s.Current, replicas)
+			changes = append(changes, Change{s.Now, replicas})
+			s.Current = replicas
+		}
+	}
+	return changes
+}
+
+// comeTrue replaces what was measured by what is forecast for s.Now. It reports false past the forecast's end.
+func (m *Metric) comeTrue(s Situation) bool {
+	f := m.Forecast
+	if f == nil || f.Index(s.Now.Add(s.lead(0))) >= len(f.Need) {
+		return false
+	}
+	step := stats.Clamp(f.Index(s.Now), 0, len(f.Need)-1)
+	m.Present = min(f.Point[step], f.Need[step])
+	m.Doubt = ""
+	if m.Raw.Growth.State != Futile {
+		m.Raw = Raw{}
+	}
+	return true
+}

@@ -117,7 +117,7 @@ type RecentStep struct {
 	// The mean demand. It is absent for a gap.
 	// +optional
 	Demand string `json:"demand,omitempty"`
-	// The pods at the step's end. It is absent if unknown.
+	// The pods in the step. It is absent if unknown.
 	// +optional
 	Pods int32 `json:"pods,omitempty"`
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -96,6 +97,66 @@ func TestRewritingTheFutureChangesNoEarlierOutput(t *testing.T) {
 	}
 }
 
+// byMinute writes a row a minute.
+func byMinute(minutes int, value func(minute int) float64) string {
+	var text strings.Builder
+	text.WriteString("timestamp,cpu\n")
+	for i := range minutes {
+		fmt.Fprintf(&text, "%s,%g\n", fixture.Monday.Add(time.Duration(i)*time.Minute).Format(time.RFC3339), value(i))
+	}
+	return text.String()
+}
+
+func TestTheTimelineHasEachOrderAtItsMomentAndShortageLastsTheTrueStartup(t *testing.T) {
+	// For two minutes of one step, from 08:21, demand leaps from 2 pods to 10.
+	input := byMinute(540, func(minute int) float64 {
+		if minute == 501 || minute == 502 {
+			return 10
+		}
+		return 2
+	})
+	path := filepath.Join(t.TempDir(), "timeline.csv")
+	unserved := map[string]float64{}
+	for _, startup := range []string{"0s", "15s", "5m"} {
+		var result struct {
+			Foresail  struct{ UnservedPodHours float64 }
+			TooCoarse bool
+		}
+		out := succeed(t, input, "simulate", "--predictor=Seasonal", "--per-pod=1", "--startup", startup,
+			"--test-from=2026-06-01T07:02:00Z", "--timeline", path, "-o=json")
+		text, err := os.ReadFile(path)
+		if err = errors.Join(err, json.Unmarshal([]byte(out), &result)); err != nil {
+			t.Fatal(err)
+		}
+		if want := "timestamp,replicas\n2026-06-01T07:02:00Z,2\n2026-06-01T08:21:45Z,6\n"; !strings.HasPrefix(string(text), want) {
+			t.Errorf("with a start-up of %s:\n%s", startup, text)
+		}
+		if result.TooCoarse != (startup != "5m") {
+			t.Errorf("wrong about whether minutes can judge %s", startup)
+		}
+		unserved[startup] = result.Foresail.UnservedPodHours
+	}
+	fixture.Near(t, "the pod-minutes unserved when pods come too late", 60*unserved["5m"], 16, 1e-6)
+	fixture.Near(t, "what 15 seconds of start-up add", 60*(unserved["15s"]-unserved["0s"]), 2, 1e-6)
+}
+
+func TestEachKindOfMetricAndChannelsCanBeSimulated(t *testing.T) {
+	var input strings.Builder
+	input.WriteString("timestamp,cpu,memory\n")
+	for i, v := range fixture.Example(400).Values {
+		fmt.Fprintf(&input, "%s,%g,%g\n", stampOf(i), v, v*1e9)
+	}
+	for flags, want := range map[string]string{
+		"--column memory --per-pod 1Gi --predictor Seasonal":                 "type: Memory",
+		"--column cpu --channel memory --predictor WETformer --set epochs=1": "type: WETformer",
+	} {
+		out := succeed(t, input.String(), append([]string{"simulate"}, strings.Fields(flags)...)...)
+		if !strings.Contains(out, want) || !strings.Contains(out, "Pod starts") || !strings.Contains(out, "No forecast") || strings.Contains(out, "At the end") {
+			t.Errorf("%s:\n%s", flags, out)
+		}
+	}
+}
+
 func TestAutoBeatsTheTunedHPAOnTheExample(t *testing.T) {
 	t.Parallel()
 	var result struct {
@@ -151,6 +212,8 @@ func TestMistakesAreNamedAndNothingIsOverwritten(t *testing.T) {
 		"backtest FILE --test-from 2030-01-01T00:00:00Z":     "must lie within the history",
 		"backtest FILE --test-from 2026-06-01T00:30:00Z":     "a forecast needs 24",
 		"backtest FILE -o xml":                               "table or json",
+		"simulate FILE --timeline FILE":                      "would overwrite",
+		"simulate FILE --per-pod 1u --max-replicas 9999999":  "raise --per-pod",
 		"simulate FILE --per-pod 0":                          "--per-pod",
 		"simulate FILE --min-replicas 5 --max-replicas 2":    "--min-replicas",
 		"simulate --workload a/b":                            "--prometheus-url",

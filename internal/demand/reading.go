@@ -16,7 +16,7 @@ type Reading struct {
 	Measured, Settled int32
 	// PerPod is the mean usage of the settled pods that serve. It is zero if there are none.
 	PerPod float64
-	// Throttled is set if most settled pods run at their CPU limit.
+	// Throttled is set if at least half of the settled pods run at their CPU limit.
 	Throttled bool
 	// Arriving is set while some pods that serve have not settled, and the others do not yet show the relief.
 	Arriving bool
@@ -109,7 +109,7 @@ func (t *tally) reading(census Census) Reading {
 		tooNew:    t.tooNew,
 		gone:      census.goneSince(t.all.from),
 	}
-	r.Throttled = 2*t.throttled > r.Settled
+	r.Throttled = 2*t.throttled >= r.Settled
 	r.Arriving = unscrapedOneIn*(t.tooNew+int32(len(t.warming))) > t.serving
 
 	shares := t.settled

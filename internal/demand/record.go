@@ -8,6 +8,7 @@ import (
 )
 
 // Record is the history of one metric: for each step the workload's total, and the pods it was summed over.
+// For CPU both are means over the step, and for memory both are taken at its end.
 // NaN is a gap. Values are float32 because a fleet's histories stay in memory. The zero value is empty.
 type Record struct {
 	Start       time.Time
@@ -137,11 +138,7 @@ func (r Record) Load(baseline float64, start time.Time, n int) []float64 {
 
 // askedShare returns the share of the pods in step i that the replicas asked for, or 1 if that is not known.
 func (r Record) askedShare(i int) float64 {
-	pods := r.Pods[i]
-	if i > 0 && r.Pods[i-1] > pods { // they were still there when the step began
-		pods = r.Pods[i-1]
-	}
-	if share := r.ReplicasAt(i) / float64(pods); share > 0 && share < 1 {
+	if share := r.ReplicasAt(i) / float64(r.Pods[i]); share > 0 && share < 1 {
 		return share
 	}
 	return 1

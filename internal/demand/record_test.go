@@ -51,11 +51,11 @@ func TestPodsBeyondTheReplicasChangeTheLoadAsLittleAsTheyCan(t *testing.T) {
 	r := Record{
 		Start:    now,
 		Step:     time.Minute,
-		Total:    []float32{4, 8, 12, 3, 5, 5},
+		Total:    []float32{4, 8, 12, 3, 5, 6},
 		Pods:     []float32{4, 8, 8, 8, 4, 4},
 		Replicas: []float32{4, 4, 4, 4, 4, 4},
 	}
-	if got := fmt.Sprint(r.Load(0, r.Time(1), 6)); got != "[4 6 3 3 5 NaN]" {
+	if got := fmt.Sprint(r.Load(0, r.Time(1), 6)); got != "[4 6 3 5 6 NaN]" {
 		t.Errorf("got %s", got)
 	}
 }

@@ -62,11 +62,16 @@ func (b *bound) margins(ballot *ballot, lead int, point float64) []float64 {
 	return margins
 }
 
+// unseenFactor limits the bound, over the point forecast, where it passes all demand that has been seen. The idle
+// usage of pods that a wider one ordered would raise demand, and with it the next bound, without end.
+const unseenFactor = 1.5
+
 func (b *bound) upper(ballot *ballot, point []float64, weights [][]float64) []float64 {
 	upper := make([]float64, len(point))
 	for lead, p := range point {
 		alarm := 1 + alarmWeight*b.Alarm*float64(lead)/float64(max(len(point), 12))
-		upper[lead] = p + b.Gain[lead]*alarm*floats.Dot(weights[lead], b.margins(ballot, lead, p))
+		margin := b.Gain[lead] * alarm * floats.Dot(weights[lead], b.margins(ballot, lead, p))
+		upper[lead] = min(p+margin, max(ballot.highest, unseenFactor*p))
 	}
 	return upper
 }
@@ -95,6 +100,23 @@ func (b *bound) learnLosses(ballot *ballot, o outcome, quantile, rate float64) {
 	}
 }
 
+const (
+	// eventSteps is about how many origins one change of level spoils.
+	eventSteps = 24
+	// eventFactor leaves the errors of an ordinary load alone.
+	eventFactor = 4
+)
+
+// mostFromOneEvent bounds a size by the ratios that are left without the worst event. Among few origins, one
+// change of level would set the size, and keep the bound at many times the demand until the next audition.
+// It overwrites the ratios.
+func mostFromOneEvent(ratios []float64, origins int) float64 {
+	for i, ratio := range ratios {
+		ratios[i] = math.Abs(ratio)
+	}
+	return eventFactor * stats.Quantile(ratios, max(0.5, 1-eventSteps/float64(origins)))
+}
+
 // calibrate fits a bound, of the first n shapes, to the held-back errors of the given points.
 func calibrate(trials []trial, points [][]float64, quantile float64, n int) bound {
 	horizon := len(points[0])
@@ -113,7 +135,8 @@ func calibrate(trials []trial, points [][]float64, quantile float64, n int) boun
 		if len(ratios) < 8 {
 			return fallback
 		}
-		return max(1e-4, stats.Quantile(ratios, min(1, quantile*(1+1/float64(len(ratios))))))
+		size := stats.Quantile(ratios, min(1, quantile*(1+1/float64(len(ratios)))))
+		return max(1e-4, min(size, mostFromOneEvent(ratios, len(trials))))
 	}
 
 	b := bound{Losses: emptyBlend(n, horizon), Gain: make([]float64, horizon)}

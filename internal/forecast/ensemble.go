@@ -26,6 +26,8 @@ type ballot struct {
 	jumpiness []float64
 	// recentPeak is the higher of the last two values.
 	recentPeak float64
+	// highest is the highest value in the history.
+	highest float64
 }
 
 func (b *ballot) last() []float64 { return b.votes[0] }
@@ -38,6 +40,11 @@ func (e *ensemble) ask(history predictors.History) (*ballot, error) {
 	var recent [2]float64
 	series.Window(recent[:], history.Values, t)
 	b.recentPeak = slices.Max(recent[:])
+	for _, v := range history.Values {
+		if v > b.highest {
+			b.highest = v
+		}
+	}
 	for i := range b.jumpiness {
 		b.jumpiness[i] = origin.Jumpiness(i + 1)
 	}

@@ -93,13 +93,13 @@ func anyOf[T any](items []T, pattern func(T) string) string {
 	return strings.Join(patterns, "|")
 }
 
-// String returns PromQL for two series: the total, and the number of pods that count at the step's end.
+// String returns PromQL for two series: the total, and the number of pods in it.
 func (q workloadQuery) String() string {
 	total, pods := q.memory()
 	if q.Resource == corev1.ResourceCPU {
 		total, pods = q.cpu()
 	}
-	return string(total.op("or", pods.in("count").labelled(podsLabel, "", "")))
+	return string(total.op("or", pods.labelled(podsLabel, "", "")))
 }
 
 // cpu is the mean over the step. A pod that had not settled when the step began counts for no more than the
@@ -116,23 +116,31 @@ func (q workloadQuery) cpu() (total, pods expr) {
 	// Unlike rate, deriv does not thin out a pod that ran for only a part of the step.
 	pace := byPod(q.samples.over("deriv", q.span, 0).op(">=", "0"))
 	settled := q.warmedUp(q.counted(q.span), q.span)
-	allowance := q.readyShare().op("*", pace.of(settled).in("avg").in("scalar"))
+	readyShare := q.shareOfStep("sum_over_time", q.ReadyAfter)
+	allowance := readyShare.op("*", pace.of(settled).in("avg").in("scalar"))
 	total = usage.of(settled).or(lesser(usage.except(q.strangers), allowance)).in("sum")
 
+	// Each pod counts for its share of the step, as its usage does.
+	ran := q.samples.seen(q.span, 0).except(q.strangers)
+	pods = q.shareOfStep("count_over_time", 0).of(settled).or(readyShare.of(ran)).in("sum")
 	// The count is absent, and the step a gap, unless there are samples at both ends of the step.
 	atStart := q.samples.seen(q.window, max(q.step-q.window/2, time.Second))
-	return total, q.present().op("and on ()", atStart)
+	atEnd := q.samples.seen(q.window, 0)
+	return total, pods.op("and on ()", atStart).op("and on ()", atEnd)
 }
 
-// memory is the usage at the step's end.
+// memory is the usage at the step's end. A deleted pod's last sample lingers, but kube-state-metrics drops the
+// pod at once.
 func (q workloadQuery) memory() (total, pods expr) {
-	pods = q.present()
+	usage := byPod(q.samples.seen(q.window, 0))
+	deleted := q.owners.seen(q.window, 0).except(q.owners)
+	present := usage.of(q.counted(0)).except(deleted)
 	if q.Warmup == 0 {
-		return pods.in("sum"), pods
+		return present.in("sum"), present.in("count")
 	}
-	settled := q.warmedUp(pods, 0)
-	allowance := byPod(q.samples.seen(q.window, 0)).op("*", "0").op("+", settled.in("avg").in("scalar"))
-	return settled.or(lesser(pods, allowance)).in("sum"), pods
+	settled := q.warmedUp(present, 0)
+	allowance := usage.op("*", "0").op("+", settled.in("avg").in("scalar"))
+	return settled.or(lesser(present, allowance)).in("sum"), present.in("count")
 }
 
 // byPod adds up each pod's containers. Of duplicate scrapes, and of a dead container that lingers, one counts.
@@ -143,13 +151,6 @@ func byPod(containers expr) expr {
 // lesser returns the lower of the two for each pod that both have, and NaN where the second is.
 func lesser(usage, allowance expr) expr {
 	return usage.op("<= on (pod)", allowance).or(allowance.of(usage))
-}
-
-// present returns the newest sample of each pod that counts at the step's end. A deleted pod's last sample
-// lingers, but kube-state-metrics drops the pod at once.
-func (q workloadQuery) present() expr {
-	deleted := q.owners.seen(q.window, 0).except(q.owners)
-	return byPod(q.samples.seen(q.window, 0)).of(q.counted(0)).except(deleted)
 }
 
 // reported returns the pods whose readiness is known in this step.
@@ -182,13 +183,14 @@ func (q workloadQuery) warmedUp(pods expr, ago time.Duration) expr {
 	return pods.of(q.samples.seen(q.window, ago+q.Warmup))
 }
 
-// readyShare returns the share of the step for which each pod was ready.
-func (q workloadQuery) readyShare() expr {
+// shareOfStep returns a share of the step for each pod: with sum_over_time that in which it was ready, and with
+// count_over_time that in which it existed. For an unreported pod, it is that in which it had the given age.
+func (q workloadQuery) shareOfStep(function string, age time.Duration) expr {
 	share := func(ofPod, selector expr) expr {
 		inWholeStep := selector.over("count_over_time", q.span, 0).in("max").in("scalar")
 		return ofPod.in("max by (pod) ").op("/", inWholeStep)
 	}
-	reported := share(q.readiness.over("sum_over_time", q.span, 0), q.readiness)
-	byAge := share(q.samples.over("count_over_time", q.span, q.ReadyAfter), q.samples)
+	reported := share(q.readiness.over(function, q.span, 0), q.readiness)
+	byAge := share(q.samples.over("count_over_time", q.span, age), q.samples)
 	return reported.or(q.unreported(byAge))
 }

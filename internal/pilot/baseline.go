@@ -11,13 +11,10 @@ import (
 // as the load jumped look like a baseline; up to half the target, that mistake cannot make the loop unstable.
 const maxCPUBaseline, maxMemoryBaseline = 0.5, 0.9
 
-const (
-	reviewEverySteps = 12
-	// leastBaselineChange is a share of what one pod serves. Each change alters the load's whole history.
-	leastBaselineChange = 0.15
-)
+// leastBaselineChange is a share of what one pod serves. Each change alters the load's whole history.
+const leastBaselineChange = 0.15
 
-// reviewBaseline takes the spec's baseline or, every few steps, estimates it. It reports whether it has changed.
+// reviewBaseline takes the spec's baseline or, with each new step, estimates it. It reports whether it has changed.
 func (m *metric) reviewBaseline() bool {
 	if !series.IsGap(m.spec.Baseline) {
 		return m.setBaseline(m.spec.Baseline)
@@ -27,7 +24,7 @@ func (m *metric) reviewBaseline() bool {
 		limit = maxMemoryBaseline * m.Target
 	}
 	tooHigh := m.Baseline > limit
-	due := len(m.Record.Total) > 0 && m.Record.End().Sub(m.reviewed) >= reviewEverySteps*m.Record.Step
+	due := len(m.Record.Total) > 0 && m.Record.End().After(m.reviewed)
 	if m.Target == 0 || !due && !tooHigh {
 		return false
 	}

@@ -121,7 +121,7 @@ func TestPodsThatStartOneByOneAreOrderedEarlyEnoughForAll(t *testing.T) {
 	timing := sim.DefaultTiming()
 	timing.Tick = time.Second
 	rise := func(elapsed time.Duration) float64 { return min(dailyRise(elapsed+8*hour), 11.5) }
-	for _, fields := range []string{"", "{metrics: [{type: CPU, targetUtilization: 100}], startupTime: 8s}"} {
+	for _, fields := range []string{"", "{metrics: [{type: CPU, targetUtilization: 100}], startupTime: 20s}"} {
 		run := simtest.Scenario{
 			Spec:     fields,
 			Workload: sim.Workload{Template: sim.Template{Request: 1, Startup: 8 * time.Second}, Replicas: 4, OneByOne: true},
@@ -132,6 +132,7 @@ func TestPodsThatStartOneByOneAreOrderedEarlyEnoughForAll(t *testing.T) {
 			Length:   hour + minute,
 		}.Run(t)
 		run.RequireReplicas(0, 55*minute, 4, 5)
+		run.RequireReplicas(59*minute, end, 12, 13)
 		if tick := run.At(hour); tick.Ready < 12 {
 			t.Errorf("%d of 12 pods are ready: %s", tick.Ready, tick.Outcome.Reason)
 		}

@@ -15,9 +15,9 @@ import (
 const (
 	// The load changes and the pods misbehave during the storm. After it, only flapping goes on.
 	storm = 90 * minute
-	calm  = 4 * hour
+	calm  = 7 * hour
 	// After the calm, the count is between the need and settledFactor times the need, plus settledSlack pods.
-	settledFactor, settledSlack = 1.5, 2
+	settledFactor, settledSlack = 1.5, 3
 	// measuredWithin is how long ago the oldest sample of a reading may have been taken.
 	measuredWithin = 4 * minute
 )

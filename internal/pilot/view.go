@@ -54,7 +54,7 @@ func (v View) Status() v1alpha1.MetricStatus {
 	for i, load := range v.Recent.Load(v.Baseline, v.Recent.Start, len(v.Recent.Total)) {
 		step := v1alpha1.RecentStep{Time: metav1.NewTime(v.Recent.Time(i)), Demand: units.Number(load)}
 		if pods := v.Recent.Pods[i]; pods > 0 {
-			step.Pods = int32(pods)
+			step.Pods = int32(pods + 0.5)
 		} else if replicas := v.Recent.ReplicasAt(i); replicas > 0 { // a query knows no pods
 			step.Pods = int32(replicas)
 		}

@@ -30,12 +30,13 @@ type Situation struct {
 	Metrics  []Metric
 }
 
-// lead returns how long before they are needed so many replicas must be ordered.
-func (s Situation) lead(replicas int32) time.Duration {
+// lead returns how long before they are needed so many replicas must be ordered. Pods that start one by one are
+// counted from those that are needed now, so that an order is not taken back when its first pods come early.
+func (s Situation) lead(neededNow, replicas int32) time.Duration {
 	if !s.OneByOne {
 		return s.Startup + s.Interval
 	}
-	queued := float64(max(1, replicas-s.Serving))
+	queued := float64(max(1, replicas-min(neededNow, s.Serving)))
 	return time.Duration(min(queued*float64(s.Startup), float64(series.Day))) + s.Interval
 }
 
@@ -98,7 +99,7 @@ func (d *Decider) Decide(policy Policy, s Situation) Decision {
 	limit(policy.Behavior.limit(d.changes, s.Now, s.Current, decision.Replicas), RateLimited, "the behavior limits the rate of change")
 	fewest, why := s.fewest()
 	limit(max(decision.Replicas, fewest), ScaleDownHeld, why)
-	scheduled, name := applySchedules(policy.Schedules, s, decision.Replicas)
+	scheduled, name := applySchedules(policy.Schedules, s, decision)
 	limit(scheduled, BySchedule, fmt.Sprintf("schedule %q applies", name))
 	limit(max(decision.Replicas, policy.Min), ByMinReplicas, "that is minReplicas")
 	limit(min(decision.Replicas, policy.Max), ByMaxReplicas, "that is maxReplicas")

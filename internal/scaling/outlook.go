@@ -38,7 +38,7 @@ func (d *Decider) Outlook(policy Policy, s Situation, interval time.Duration) []
 // comeTrue replaces what was measured by what is forecast for s.Now. It reports false past the forecast's end.
 func (m *Metric) comeTrue(s Situation) bool {
 	f := m.Forecast
-	if f == nil || f.Index(s.Now.Add(s.lead(0))) >= len(f.Need) {
+	if f == nil || f.Index(s.Now.Add(s.Startup+s.Interval)) >= len(f.Need) {
 		return false
 	}
 	step := stats.Clamp(f.Index(s.Now), 0, len(f.Need)-1)

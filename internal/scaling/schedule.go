@@ -29,15 +29,15 @@ func (s Schedule) activeWithin(from, to time.Time) bool {
 
 // applySchedules returns the bounded count, and the schedule that changed it. A minimum begins one start-up
 // time early, so that its pods are ready on time. Where schedules disagree, a minimum beats a maximum.
-func applySchedules(schedules []Schedule, at Situation, replicas int32) (int32, string) {
-	name := ""
+func applySchedules(schedules []Schedule, at Situation, d Decision) (replicas int32, name string) {
+	replicas = d.Replicas
 	for _, s := range schedules {
 		if s.Max > 0 && replicas > s.Max && s.activeWithin(at.Now, at.Now) {
 			replicas, name = s.Max, s.Name
 		}
 	}
 	for _, s := range schedules {
-		if replicas < s.Min && s.activeWithin(at.Now, at.Now.Add(at.lead(s.Min))) {
+		if replicas < s.Min && s.activeWithin(at.Now, at.Now.Add(at.lead(d.Wish, s.Min))) {
 			replicas, name = s.Min, s.Name
 		}
 	}

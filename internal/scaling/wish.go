@@ -79,8 +79,9 @@ func (m Metric) peak(s Situation) (int, bool) {
 		return 0, false
 	}
 	peak := max(0, f.Index(s.Now))
+	neededNow := toReplicas(m.Present / m.PerPod)
 	for i := peak + 1; i < len(f.Need); i++ {
-		due := !f.Time(i).After(s.Now.Add(s.lead(m.forecastReplicas(i))))
+		due := !f.Time(i).After(s.Now.Add(s.lead(neededNow, m.forecastReplicas(i))))
 		if due && f.Need[i] > f.Need[peak] {
 			peak = i
 		}

@@ -13,8 +13,8 @@ import (
 // History answers the operator's queries for the steps in [from, to), from what the cluster's store can see.
 type History func(ctx context.Context, c *Cluster, past demand.Past, from, to time.Time, step time.Duration) (demand.Record, error)
 
-// ownHistory is what package history's PromQL gives on a Prometheus that has kube-state-metrics.
-func ownHistory(_ context.Context, c *Cluster, past demand.Past, from, to time.Time, step time.Duration) (demand.Record, error) {
+// OwnHistory is what package history's PromQL gives on a Prometheus that has kube-state-metrics.
+func OwnHistory(_ context.Context, c *Cluster, past demand.Past, from, to time.Time, step time.Duration) (demand.Record, error) {
 	record := demand.NewRecord(from, step, int(to.Sub(from)/step))
 	for i := range record.Total {
 		q := stepQuery{Past: past, store: &c.store, visible: c.store.Visible(c.now), end: record.Time(i + 1), step: step, window: c.timing.Window}
@@ -37,8 +37,8 @@ type stepQuery struct {
 // podStep is what a step's samples say of one pod.
 type podStep struct {
 	usage, pace float64
-	// readySamples counts the step's samples in which it was ready.
-	readySamples float64
+	// samples counts those of its readiness in the step, and readySamples those in which it was ready.
+	samples, readySamples float64
 	// These say whether it has usage in the step, and samples at its start, its end, and its warm-up before either.
 	measured, atStart, atEnd, warm bool
 	// These say whether it counted when the step began and ended, and whether it still exists.
@@ -56,40 +56,43 @@ func (q stepQuery) samples(s *Series, span, ago time.Duration) []demand.Sample {
 	return s.Between(to.Add(-span), to)
 }
 
-func (q stepQuery) evaluate() (total float64, pods int) {
+func (q stepQuery) evaluate() (total, pods float64) {
 	steps, wholeStep := q.gather()
 	cpu := q.Resource == corev1.ResourceCPU
 	present := func(p *podStep) bool { return p.atEnd && p.counted && p.exists }
 	settled := func(p *podStep) bool {
 		if cpu {
-			return p.measured && p.countedBefore && p.warm
+			return p.countedBefore && p.warm
 		}
 		return present(p) && p.warm
 	}
 
 	var pace, paced float64
-	complete := !cpu
+	var atStart, atEnd bool
 	for _, p := range steps {
-		complete = complete || p.atStart
-		if present(p) {
-			pods++
-		}
-		if settled(p) {
+		atStart = atStart || p.atStart
+		atEnd = atEnd || p.atEnd
+		if settled(p) && (p.measured || !cpu) {
 			total += p.usage
 			pace += p.pace
 			paced++
 		}
 	}
-	if !complete || paced == 0 {
+	if cpu && !atStart || !atEnd || paced == 0 {
 		return series.Gap(), 0
 	}
 	for _, p := range steps {
 		switch {
+		case settled(p) && cpu:
+			pods += p.samples / wholeStep
 		case settled(p):
+			pods++
 		case cpu:
 			total += min(p.usage, pace/paced*p.readySamples/wholeStep)
+			pods += p.readySamples / wholeStep
 		case present(p):
 			total += min(p.usage, pace/paced)
+			pods++
 		}
 	}
 	return total, pods
@@ -110,7 +113,8 @@ func (q stepQuery) gather() (steps []*podStep, wholeStep float64) {
 			steps = append(steps, p)
 		}
 		if s.Container == "" {
-			wholeStep = max(wholeStep, q.addReadiness(p, s))
+			q.addReadiness(p, s)
+			wholeStep = max(wholeStep, p.samples)
 		} else if q.Container == "" || s.Container == q.Container {
 			q.addContainer(p, s)
 		}
@@ -118,18 +122,18 @@ func (q stepQuery) gather() (steps []*podStep, wholeStep float64) {
 	return steps, wholeStep
 }
 
-func (q stepQuery) addReadiness(p *podStep, s *Series) (samples float64) {
+func (q stepQuery) addReadiness(p *podStep, s *Series) {
 	inStep := q.samples(s, q.span(), 0)
 	if len(inStep) == 0 {
-		return 0
+		return
 	}
+	p.samples = max(p.samples, float64(len(inStep)))
 	p.readySamples = max(p.readySamples, sum(inStep))
 	p.countedBefore = p.countedBefore || sum(q.samples(s, demand.ReadinessMemory, q.span())) > 0
 	p.counted = p.counted || sum(q.samples(s, demand.ReadinessMemory, 0)) > 0
 	// A deletion shows at the next scrape, which is over once the load has a newer sample than the pod.
 	scrapes := q.samples(&q.store.load, q.window, 0)
 	p.exists = p.exists || len(scrapes) == 0 || !scrapes[len(scrapes)-1].At.After(inStep[len(inStep)-1].At)
-	return float64(len(inStep))
 }
 
 func (q stepQuery) addContainer(p *podStep, s *Series) {

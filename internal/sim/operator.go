@@ -17,7 +17,7 @@ type Operator struct {
 	Pilot *pilot.Pilot
 	// Past has the history of each metric from before the start, and of a channel also from after it. It may be nil.
 	Past []demand.Record
-	// History replaces the cluster's own answers to queries for history. It may be nil.
+	// History answers the queries for history. Nil means OwnHistory.
 	History History
 	// Decided, if not nil, is told of each decision, before it is carried out.
 	Decided func(pilot.Outcome)
@@ -149,7 +149,7 @@ func (o *Operator) query(ctx context.Context, c *Cluster, from, to time.Time) (d
 	}
 	history := o.History
 	if history == nil {
-		history = ownHistory
+		history = OwnHistory
 	}
 	return history(ctx, c, o.Pilot.Past(0), from, to, settings.Step)
 }

@@ -14,10 +14,21 @@ import (
 	"github.com/foresail-dev/foresail/internal/demand"
 )
 
-// Names of cAdvisor's metrics.
+// Names of the metrics of cAdvisor and kube-state-metrics.
 const (
 	CPUMetric    = "container_cpu_usage_seconds_total"
 	MemoryMetric = "container_memory_working_set_bytes"
+	ReadyMetric  = "kube_pod_status_ready"
+	OwnerMetric  = "kube_pod_owner"
+)
+
+// FateLabel, on a pod, makes it misbehave: it runs, burns CPU and is NeverReady, or it is Unschedulable.
+const (
+	FateLabel     = "fate"
+	NeverReady    = "never-ready"
+	Unschedulable = "unschedulable"
+
+	neverReadyCores = 1.5
 )
 
 // App is the pods whose label app is Name, in a container also called app.
@@ -29,6 +40,8 @@ type App struct {
 	Cores func(time.Time) float64
 	// CPUOnly leaves out memory, and the series for whole pods, to keep a large fleet small.
 	CPUOnly bool
+	// StateMetrics adds each live pod's readiness, as kube-state-metrics reports it.
+	StateMetrics bool
 
 	// counted is the time up to which seconds holds each pod's CPU. Nothing is served while it is zero.
 	counted time.Time
@@ -72,10 +85,20 @@ func (a *App) expose(w io.Writer, pods []*corev1.Pod, now time.Time) {
 		}
 	}
 	used := a.coreSeconds(a.counted, now)
+	elapsed := now.Sub(a.counted)
 	a.counted = now
 	for _, pod := range pods {
 		share := shares[pod.Name] / max(total, 1e-9)
 		a.seconds[pod.Name] += used * share
+		if pod.Labels[FateLabel] == NeverReady {
+			a.seconds[pod.Name] += neverReadyCores * elapsed.Seconds()
+		}
+		if a.StateMetrics {
+			a.exposeReadiness(w, pod)
+		}
+		if pod.Labels[FateLabel] == Unschedulable {
+			continue
+		}
 		for _, labels := range a.series(pod.Name) {
 			value, pairs := a.seconds[pod.Name], []string{}
 			if labels["__name__"] == MemoryMetric {
@@ -89,6 +112,14 @@ func (a *App) expose(w io.Writer, pods []*corev1.Pod, now time.Time) {
 			_, _ = fmt.Fprintf(w, "%s{%s} %g %d\n", labels["__name__"], strings.Join(pairs, ","), value, now.UnixMilli()) // a failed scrape shows as a gap
 		}
 	}
+}
+
+func (a *App) exposeReadiness(w io.Writer, pod *corev1.Pod) {
+	value := 0
+	if _, ready := demand.ReadySince(pod); ready {
+		value = 1
+	}
+	_, _ = fmt.Fprintf(w, "%s{namespace=%q,pod=%q,uid=%q,condition=\"true\"} %d\n", ReadyMetric, a.Namespace, pod.Name, pod.UID, value)
 }
 
 // Backfill waits for the pods of an app to be ready, gives them a past of the given length, and starts their live metrics.

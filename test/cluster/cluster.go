@@ -100,7 +100,7 @@ func (c *Cluster) start(ctx context.Context, scrapeInterval time.Duration) error
 	}
 	manager, err := c.Launch(Tool("kube-controller-manager"), "--kubeconfig="+c.Kubeconfig, "--leader-elect=false", "--secure-port=0",
 		"--kube-api-qps=500", "--kube-api-burst=500", "--horizontal-pod-autoscaler-sync-period=2s",
-		"--controllers=deployment,replicaset,statefulset,garbagecollector,horizontalpodautoscaling,serviceaccount,clusterrole-aggregation")
+		"--controllers=deployment,replicaset,statefulset,garbagecollector,horizontalpodautoscaling,serviceaccount,resourcequota,clusterrole-aggregation")
 	if err != nil {
 		return err
 	}

@@ -2,8 +2,8 @@ package cluster
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"sync"
@@ -65,22 +65,47 @@ func (n *Nodes) boot(ctx context.Context, pod *corev1.Pod) {
 	n.mu.Lock()
 	app := n.apps[types.NamespacedName{Namespace: pod.Namespace, Name: pod.Labels["app"]}]
 	n.mu.Unlock()
-	wait := time.Duration(0)
-	if app != nil {
-		wait = app.Startup
+	started := &metav1.Time{Time: time.Now()}
+	switch pod.Labels[FateLabel] {
+	case Unschedulable:
+		n.report(ctx, pod, corev1.PodStatus{Phase: corev1.PodPending, Conditions: []corev1.PodCondition{{
+			Type: corev1.PodScheduled, Status: corev1.ConditionFalse, Reason: "Unschedulable", Message: "0/1 nodes are available: 1 Insufficient cpu.",
+		}}})
+	case NeverReady:
+		n.report(ctx, pod, running(started, corev1.ConditionFalse))
+	default:
+		if app == nil || sleep(ctx, app.Startup) {
+			n.report(ctx, pod, running(started, corev1.ConditionTrue))
+		}
 	}
-	for ; ; wait = time.Second {
-		select {
-		case <-ctx.Done():
+}
+
+func running(started *metav1.Time, ready corev1.ConditionStatus) corev1.PodStatus {
+	return corev1.PodStatus{
+		Phase:      corev1.PodRunning,
+		StartTime:  started,
+		Conditions: []corev1.PodCondition{{Type: corev1.PodReady, Status: ready, LastTransitionTime: metav1.Now()}},
+	}
+}
+
+// report writes a pod's status, and tries again for as long as the pod exists.
+func (n *Nodes) report(ctx context.Context, pod *corev1.Pod, status corev1.PodStatus) {
+	patch, _ := json.Marshal(map[string]any{"status": status}) // plain data always encodes
+	for {
+		_, err := n.clientset.CoreV1().Pods(pod.Namespace).Patch(ctx, pod.Name, types.MergePatchType, patch, metav1.PatchOptions{}, "status")
+		if err == nil || apierrors.IsNotFound(err) || !sleep(ctx, time.Second) {
 			return
-		case <-time.After(wait):
 		}
-		patch := fmt.Sprintf(`{"status":{"phase":"Running","conditions":[{"type":"Ready","status":"True","lastTransitionTime":%q}]}}`,
-			time.Now().UTC().Format(time.RFC3339))
-		_, err := n.clientset.CoreV1().Pods(pod.Namespace).Patch(ctx, pod.Name, types.MergePatchType, []byte(patch), metav1.PatchOptions{}, "status")
-		if err == nil || apierrors.IsNotFound(err) {
-			return
-		}
+	}
+}
+
+// sleep reports false if the context ends first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
 	}
 }
 

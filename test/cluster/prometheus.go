@@ -15,6 +15,7 @@ import (
 	"github.com/klauspost/compress/snappy"
 	"github.com/prometheus/prometheus/prompb"
 
+	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
@@ -91,18 +92,37 @@ type Labels map[string]string
 
 // Write stores one series, sampled at the given interval from one time up to another. A NaN is left out.
 func (p *Prometheus) Write(ctx context.Context, labels Labels, from, to time.Time, every time.Duration, value func(time.Time) float64) error {
-	var stream prompb.TimeSeries
-	for _, name := range slices.Sorted(maps.Keys(labels)) {
-		if labels[name] != "" {
-			stream.Labels = append(stream.Labels, prompb.Label{Name: name, Value: labels[name]})
-		}
-	}
+	stream := Stream{Labels: labels}
 	for at := from; !at.After(to); at = at.Add(every) {
 		if v := value(at); !series.IsGap(v) {
-			stream.Samples = append(stream.Samples, prompb.Sample{Timestamp: at.UnixMilli(), Value: v})
+			stream.Samples = append(stream.Samples, demand.Sample{At: at, Value: v})
 		}
 	}
-	body, err := (&prompb.WriteRequest{Timeseries: []prompb.TimeSeries{stream}}).Marshal()
+	return p.WriteStreams(ctx, stream)
+}
+
+// Stream is samples of one series, oldest first.
+type Stream struct {
+	Labels  Labels
+	Samples []demand.Sample
+}
+
+// WriteStreams stores samples as they are, in one request.
+func (p *Prometheus) WriteStreams(ctx context.Context, streams ...Stream) error {
+	var write prompb.WriteRequest
+	for _, stream := range streams {
+		var encoded prompb.TimeSeries
+		for _, name := range slices.Sorted(maps.Keys(stream.Labels)) {
+			if stream.Labels[name] != "" {
+				encoded.Labels = append(encoded.Labels, prompb.Label{Name: name, Value: stream.Labels[name]})
+			}
+		}
+		for _, sample := range stream.Samples {
+			encoded.Samples = append(encoded.Samples, prompb.Sample{Timestamp: sample.At.UnixMilli(), Value: sample.Value})
+		}
+		write.Timeseries = append(write.Timeseries, encoded)
+	}
+	body, err := write.Marshal()
 	if err == nil {
 		_, err = request(ctx, http.MethodPost, p.URL+"/api/v1/write", snappy.Encode(nil, body))
 	}

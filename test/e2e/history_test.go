@@ -53,14 +53,16 @@ func (p *past) run(pod string, more cluster.Labels, from, to float64) {
 }
 
 func (p *past) owner(pod, name string, from, to float64) {
-	p.write("kube_pod_owner", pod, cluster.Labels{"owner_name": name, "container": ""}, from, to, func(float64) float64 { return 1 })
+	p.write(cluster.OwnerMetric, pod, cluster.Labels{"owner_name": name, "container": ""}, from, to, func(float64) float64 { return 1 })
 }
 
 // require checks the steps from minute 20 to 50.
 func (p *past) require(resource corev1.ResourceName, startup time.Duration, want string) {
 	p.Helper()
 	source := history.Source{
-		Workload: history.Workload{Namespace: p.namespace, Name: "api"}, Selection: demand.Selection{Resource: resource}, Startup: startup,
+		Namespace: p.namespace,
+		Owners:    []history.Owner{{Name: "api"}},
+		Past:      demand.Past{Selection: demand.Selection{Resource: resource}, Warmup: startup, ReadyAfter: startup},
 	}
 	record, err := p.client.Load(p.Context(), source, p.at(20), p.at(50), fixture.Step)
 	if got := fmt.Sprintf("%.1f", record.Total); err != nil || got != want {
@@ -87,9 +89,13 @@ func TestWhatMustNotCountIsLeftOutOfTheHistory(t *testing.T) {
 		"a second Prometheus replica": func(p *past) {
 			p.run(oldPod, cluster.Labels{"replica": "b"}, 0, 60)
 			p.owner(oldPod, "api-5d7c9b8f64", 0, 60)
-			p.write("kube_pod_owner", oldPod, cluster.Labels{"owner_name": "api-5d7c9b8f64", "replica": "b"}, 0, 60, func(float64) float64 { return 1 })
+			p.write(cluster.OwnerMetric, oldPod, cluster.Labels{"owner_name": "api-5d7c9b8f64", "replica": "b"}, 0, 60, func(float64) float64 { return 1 })
 		},
-		"a dead container that lingers": func(p *past) { p.run(oldPod, cluster.Labels{"id": "dead"}, 0, 34) },
+		"a dead container that lingers": func(p *past) {
+			p.write(cluster.CPUMetric, oldPod, cluster.Labels{"id": "dead"}, 0, 34, func(float64) float64 { return 500 })
+			p.write(cluster.MemoryMetric, oldPod, cluster.Labels{"id": "dead"}, 0, 34, func(float64) float64 { return 1 })
+		},
+		"cAdvisor beside the kubelet's resource endpoint": func(p *past) { p.run(oldPod, cluster.Labels{"id": "a"}, 0, 60) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := newPast(t)
@@ -99,12 +105,33 @@ func TestWhatMustNotCountIsLeftOutOfTheHistory(t *testing.T) {
 			p.require(corev1.ResourceMemory, time.Minute, allOnes)
 			usage, err := p.client.Usage(t.Context(), p.namespace, corev1.ResourceCPU, p.at(35))
 			pod := fixture.Pod(oldPod, p.start, p.start)
-			moment := demand.Moment{Now: p.at(35), Window: 2 * time.Minute}
-			if got := (demand.Selection{Resource: corev1.ResourceCPU}).Read([]corev1.Pod{pod}, usage, moment); err != nil || got.Total != 1 {
+			census := new(demand.Roster).Update(p.at(35), 1, []corev1.Pod{pod}, 0)
+			got := demand.Selection{Resource: corev1.ResourceCPU}.Read(census, usage, demand.Timing{Window: 2 * time.Minute})
+			if err != nil || got.Usage(1) != 1 {
 				t.Errorf("the present reading is %+v, %v", got, err)
 			}
 		})
 	}
+}
+
+func TestASecondOwnerThatIsNoControllerHidesNoPod(t *testing.T) {
+	t.Parallel()
+	p := newPast(t)
+	p.run(oldPod, nil, 0, 60)
+	p.owner(oldPod, "api-5d7c9b8f64", 0, 60)
+	group := cluster.Labels{"owner_name": "a-group", "owner_is_controller": "false", "container": ""}
+	p.write(cluster.OwnerMetric, oldPod, group, 0, 60, func(float64) float64 { return 1 })
+	p.require(corev1.ResourceCPU, 0, allOnes)
+	p.require(corev1.ResourceMemory, 0, allOnes)
+}
+
+func TestAContainerThatRestartsInMidStepCountsInFull(t *testing.T) {
+	t.Parallel()
+	p := newPast(t)
+	p.run(oldPod, cluster.Labels{"id": "first"}, 0, 32.5)
+	p.run(oldPod, cluster.Labels{"id": "second"}, 32.5, 60)
+	p.require(corev1.ResourceCPU, 0, allOnes)
+	p.require(corev1.ResourceMemory, 0, allOnes)
 }
 
 func TestTheHistoryRunsOnThroughARollout(t *testing.T) {
@@ -123,7 +150,7 @@ func TestWarmingPodsAreLeftOutOfTheHistory(t *testing.T) {
 	p.write(cluster.CPUMetric, newPod, nil, 31, 60, func(minute float64) float64 { // four cores for three minutes, and then one
 		return 60*(minute-31) + 180*min(minute-31, 3)
 	})
-	p.require(corev1.ResourceCPU, 3*time.Minute, "[1.0 1.0 1.0 2.0 2.0 2.0]")
+	p.require(corev1.ResourceCPU, 3*time.Minute, "[1.0 1.0 1.2 2.0 2.0 2.0]")
 }
 
 func TestAnOutageIsAGapAndNotADip(t *testing.T) {

@@ -13,9 +13,9 @@ import (
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
-// hourlyRise gives the scene 3.5 cores of demand, with 11.5 for half a minute in each of the last eight hours
+// expectRise gives the scene 3.5 cores of demand, with 11.5 for half a minute in each of the last eight hours
 // and in the next. It returns when that next rise begins.
-func (s *scene) hourlyRise(in time.Duration) time.Time {
+func (s *scene) expectRise(in time.Duration) time.Time {
 	rise := series.Align(time.Now().Add(in), 5*time.Second)
 	s.app.Cores = func(at time.Time) float64 {
 		if at.Add(24*time.Hour).Sub(rise)%time.Hour < 30*time.Second {
@@ -23,14 +23,14 @@ func (s *scene) hourlyRise(in time.Duration) time.Time {
 		}
 		return 3.5 * ripple(at)
 	}
-	s.deploy(0, 4, 8*time.Hour)
 	return rise
 }
 
 // This test runs alone, since it has an appointment to keep.
 func TestPodsAreReadyBeforeTheRiseAndGoAfterIt(t *testing.T) {
 	s := newScene(t)
-	rise := s.hourlyRise(75 * time.Second)
+	rise := s.expectRise(75 * time.Second)
+	s.deploy(0, 4, 8*time.Hour)
 	s.forecast("{forecast: {step: 5s, history: 8h, horizon: 1m}, startupTime: 15s}")
 	s.startOperator()
 	s.guard(4, 20)

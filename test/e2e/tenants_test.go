@@ -3,6 +3,7 @@ package e2e
 import (
 	"errors"
 	"fmt"
+	"sync"
 	"testing"
 	"time"
 
@@ -42,18 +43,14 @@ func TestQueryMetricsAreOffThenConfinedThenFree(t *testing.T) {
 	s.must(contains(s.awaitCondition(v1alpha1.ConditionReady, "InvalidQuery"), "one series"))
 }
 
-func TestOnlyAllowedKindsAreScaledAndAnyKindCanBeAllowed(t *testing.T) {
-	t.Parallel()
-	s := newScene(t)
-	s.setDemand(5.5)
-	s.apply(workload("ReplicaSet", "replicas: 2"))
-	s.backfill(2, time.Hour)
-	s.forecast("scaleTargetRef: {kind: ReplicaSet, name: web}")
-	s.startOperator()
-	s.must(contains(s.awaitCondition(v1alpha1.ConditionReady, "TargetKindNotAllowed"), "--target-kinds"))
+// herdKind is installed once, since tests that run side by side would race to create it.
+var herdKind sync.Once
 
-	// A custom resource whose pods are the ReplicaSet's, as an operator's own kind would have them.
-	s.apply(`
+// herd creates the Herd cattle, a custom resource that selects the pods of web, and lets the operator scale it.
+func (s *scene) herd(size int) {
+	s.Helper()
+	herdKind.Do(func() {
+		s.apply(`
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
 metadata: {name: herds.example.com}
@@ -67,10 +64,25 @@ spec:
     storage: true
     schema: {openAPIV3Schema: {type: object, x-kubernetes-preserve-unknown-fields: true}}
     subresources: {scale: {specReplicasPath: .spec.size, statusReplicasPath: .status.size, labelSelectorPath: .status.selector}}`)
+	})
 	s.kubectl("", "wait", "--for=condition=Established", "crd/herds.example.com")
-	s.apply("{apiVersion: example.com/v1, kind: Herd, metadata: {name: cattle}, spec: {size: 2}, status: {size: 2, selector: app=web}}")
+	s.apply(fmt.Sprintf("{apiVersion: example.com/v1, kind: Herd, metadata: {name: cattle}, spec: {size: %d}, status: {selector: app=web}}", size))
 	s.kubectl("", "create", "role", "herds", "--verb=get,list,watch,update", "--resource=herds.example.com,herds.example.com/scale")
 	s.kubectl("", "create", "rolebinding", "herds", "--role=herds", "--serviceaccount=foresail-system:foresail")
+}
+
+func TestOnlyAllowedKindsAreScaledAndAnyKindCanBeAllowed(t *testing.T) {
+	t.Parallel()
+	s := newScene(t)
+	s.setDemand(5.5)
+	s.apply(workload("ReplicaSet", "replicas: 2"))
+	s.backfill(2, time.Hour)
+	s.forecast("scaleTargetRef: {kind: ReplicaSet, name: web}")
+	s.startOperator()
+	s.must(contains(s.awaitCondition(v1alpha1.ConditionReady, "TargetKindNotAllowed"), "--target-kinds"))
+
+	// A custom resource whose pods are the ReplicaSet's, as an operator's own kind would have them.
+	s.herd(2)
 	s.must(s.operator.Stop())
 	s.forecast("scaleTargetRef: {apiVersion: example.com/v1, kind: Herd, name: cattle}")
 	s.startOperator("--target-kinds=Herd.example.com")

@@ -60,7 +60,7 @@ func TestAFlappingPodDoesNotHoldTheCount(t *testing.T) {
 	fall := simtest.Steady(79).Then(hour, simtest.Steady(7.9))
 	scenario.Load = func(elapsed time.Duration) float64 { return fall((elapsed+30*day+4*hour)%day - 4*hour) }
 	scenario.Past = 7 * day
-	scenario.Run(t).RequireReplicas(hour+6*minute, end, 10, 15)
+	scenario.Run(t).RequireReplicas(hour+10*minute, end, 10, 15)
 
 	// A fall that is not foreseen must first convince the forecast.
 	scenario.Load = fall

@@ -1202,8 +1202,7 @@ spec:
                             description: The mean demand. It is absent for a gap.
                             type: string
                           pods:
-                            description: The pods at the step's end. It is absent
-                              if unknown.
+                            description: The pods in the step. It is absent if unknown.
                             format: int32
                             type: integer
                           time:
@@ -1239,7 +1238,8 @@ spec:
                 description: The lease of the operator shard in charge, as namespace/name.
                 type: string
               startupTime:
-                description: The start-up time in use, set or measured.
+                description: The start-up time in use, set or measured. For an OrderedReady
+                  StatefulSet it is that of each pod.
                 type: string
               upcoming:
                 description: The next changes in replicas, if the forecast comes true.

@@ -102,4 +102,3 @@ func TestSamplesThatArriveLateStillCount(t *testing.T) {
 		})
 	}
 }
-

@@ -52,8 +52,8 @@ func (p *past) run(pod string, more cluster.Labels, from, to float64) {
 	p.write(cluster.MemoryMetric, pod, more, from, to, func(float64) float64 { return 1 })
 }
 
-func (p *past) owner(pod, name string, from, to float64) {
-	p.write(cluster.OwnerMetric, pod, cluster.Labels{"owner_name": name, "container": ""}, from, to, func(float64) float64 { return 1 })
+func (p *past) owner(pod, name string) {
+	p.write(cluster.OwnerMetric, pod, cluster.Labels{"owner_name": name, "container": ""}, 0, 60, func(float64) float64 { return 1 })
 }
 
 // require checks the steps from minute 20 to 50.
@@ -78,8 +78,8 @@ func TestWhatMustNotCountIsLeftOutOfTheHistory(t *testing.T) {
 		"siblings with the same prefix": func(p *past) { p.run("api-worker-5d7c9b8f64-x2x4z", nil, 0, 60) },
 		"a lookalike of another owner": func(p *past) {
 			p.run("api-db-x2x4z", nil, 0, 60)
-			p.owner("api-db-x2x4z", "api-db-owner", 0, 60)
-			p.owner(oldPod, "api-5d7c9b8f64", 0, 60)
+			p.owner("api-db-x2x4z", "api-db-owner")
+			p.owner(oldPod, "api-5d7c9b8f64")
 		},
 		"series for the whole pod and its sandbox": func(p *past) {
 			p.run(oldPod, cluster.Labels{"container": ""}, 0, 60)
@@ -88,7 +88,7 @@ func TestWhatMustNotCountIsLeftOutOfTheHistory(t *testing.T) {
 		"a second kubelet Service": func(p *past) { p.run(oldPod, cluster.Labels{"service": "second"}, 0, 60) },
 		"a second Prometheus replica": func(p *past) {
 			p.run(oldPod, cluster.Labels{"replica": "b"}, 0, 60)
-			p.owner(oldPod, "api-5d7c9b8f64", 0, 60)
+			p.owner(oldPod, "api-5d7c9b8f64")
 			p.write(cluster.OwnerMetric, oldPod, cluster.Labels{"owner_name": "api-5d7c9b8f64", "replica": "b"}, 0, 60, func(float64) float64 { return 1 })
 		},
 		"a dead container that lingers": func(p *past) {
@@ -118,7 +118,7 @@ func TestASecondOwnerThatIsNoControllerHidesNoPod(t *testing.T) {
 	t.Parallel()
 	p := newPast(t)
 	p.run(oldPod, nil, 0, 60)
-	p.owner(oldPod, "api-5d7c9b8f64", 0, 60)
+	p.owner(oldPod, "api-5d7c9b8f64")
 	group := cluster.Labels{"owner_name": "a-group", "owner_is_controller": "false", "container": ""}
 	p.write(cluster.OwnerMetric, oldPod, group, 0, 60, func(float64) float64 { return 1 })
 	p.require(corev1.ResourceCPU, 0, allOnes)

@@ -151,7 +151,7 @@ func (f *replayFlags) testStart(demand series.Series, zone *time.Location) (time
 		return time.Time{}, fmt.Errorf("--test-from: %w", err)
 	}
 	if !from.After(demand.Start) || from.After(demand.Time(len(demand.Values)-1)) {
-		return time.Time{}, fmt.Errorf("--test-from must lie within the history, which runs from %s to %s",
+		return time.Time{}, fmt.Errorf("--test-from must lie within the history, and leave a whole step to test; the history runs from %s to %s",
 			demand.Start.Format(time.RFC3339), demand.End().Format(time.RFC3339))
 	}
 	return from, nil

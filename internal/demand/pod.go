@@ -5,7 +5,6 @@ import (
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 )
 
 // Pod is what a workload's demand depends on in one of its pods.
@@ -42,15 +41,6 @@ func restarted(pod *Pod) bool {
 		}
 	}
 	return false
-}
-
-// replicaSetOf returns the name of the ReplicaSet that controls a pod, or nothing if none does.
-func replicaSetOf(pod *Pod) string {
-	owner := metav1.GetControllerOfNoCopy(pod)
-	if owner == nil || owner.Kind != "ReplicaSet" {
-		return ""
-	}
-	return owner.Name
 }
 
 // Obstacle is what keeps a pod from becoming ready.

@@ -21,7 +21,7 @@ const unscrapedOneIn = 10
 // Read measures the pods that count, from samples taken since they were first ready.
 func (s Selection) Read(census Census, usage Usage, timing Timing) Reading {
 	reader := podReader{Selection: s, usage: usage, now: census.Now, window: timing.Window}
-	var t tally
+	t := tally{busy: make([]podUsage, 0, census.Serving)}
 	for _, m := range census.members {
 		reader.containers = s.appendContainers(reader.containers[:0], m.pod)
 		if len(reader.containers) == 0 {
@@ -30,13 +30,15 @@ func (s Selection) Read(census Census, usage Usage, timing Timing) Reading {
 		t.counted++
 		if m.serving {
 			t.serving++
+		} else if waitingReason(m.pod) != "" { // its last samples are from before the others took over its load
+			continue
 		}
 		settledAt := m.pod.CreationTimestamp.Add(timing.Warmup)
 		if settledAt.Before(m.firstReady) {
 			settledAt = m.firstReady
 		}
 		if used, ok := reader.read(m.pod, settledAt); ok {
-			t.addSettled(used, m.serving)
+			t.addSettled(used, m.serving && !m.changed.After(used.from))
 		} else if used, ok := reader.read(m.pod, m.firstReady); ok {
 			t.addWarming(used)
 		} else if m.serving && census.Now.Sub(m.changed) < 2*timing.Window {
@@ -63,6 +65,8 @@ func (s Selection) Read(census Census, usage Usage, timing Timing) Reading {
 // podUsage is what one pod uses.
 type podUsage struct {
 	measurement
+	// capacity is the usage at which it would near its CPU limit, or zero.
+	capacity  float64
 	throttled bool
 }
 
@@ -76,30 +80,43 @@ type podReader struct {
 	containers []grant
 }
 
-// atLimit is the share of its limit from which a container counts as throttled.
-const atLimit = 0.95
+// Shares of a CPU limit: from atLimit a container counts as throttled, and up to nearLimit it has room for noise.
+const atLimit, nearLimit = 0.95, 0.9
 
 func (r *podReader) read(pod *Pod, since time.Time) (podUsage, bool) {
 	var used podUsage
-	var requests, throttledUsage, throttledRequests float64
-	for _, c := range r.containers {
+	var requests, first float64
+	for i, c := range r.containers {
 		m, ok := measure(r.Resource, r.usage[Container{Pod: pod.Name, Name: c.name}], since, r.now, r.window)
 		if !ok {
 			return podUsage{}, false
 		}
 		used.measurement = used.plus(m)
 		requests += c.request
-		if c.limit > 0 && m.amount >= atLimit*c.limit {
-			throttledUsage += m.amount
-			throttledRequests += c.request
+		if i == 0 {
+			first = m.amount
 		}
 	}
-	// A small sidecar at its limit says nothing about the load.
-	mainIsAtLimit := 2*throttledUsage > used.amount && 2*throttledRequests >= requests
-	podLimit := r.wholePod(pod).limit
-	podIsAtLimit := podLimit > 0 && used.amount >= atLimit*podLimit
-	used.throttled = r.Resource == corev1.ResourceCPU && (mainIsAtLimit || podIsAtLimit)
+	if r.Resource != corev1.ResourceCPU {
+		return used, true
+	}
+	// A sidecar at its limit says nothing about the load. Some are injected before the main container.
+	if main := r.containers[0]; 2*main.request >= requests && 2*first > used.amount {
+		used.noteLimit(first, main.limit)
+	}
+	used.noteLimit(used.amount, r.wholePod(pod).limit)
 	return used, true
+}
+
+// noteLimit takes a limit, or zero, and the part of the usage that it applies to.
+func (u *podUsage) noteLimit(part, limit float64) {
+	if limit == 0 {
+		return
+	}
+	u.throttled = u.throttled || part >= atLimit*limit
+	if capacity := u.amount - part + nearLimit*limit; u.capacity == 0 || capacity < u.capacity {
+		u.capacity = capacity
+	}
 }
 
 // plus returns the sum of two measurements, over the time that either covers.

@@ -14,12 +14,13 @@ import (
 type Reading struct {
 	// Measured counts the pods that have a measurement, and Settled those of them that have warmed up.
 	Measured, Settled int32
-	// PerPod is the mean usage of the settled pods that serve. It is zero if there are none.
-	PerPod float64
-	// Throttled is set if at least half of the settled pods run at their CPU limit.
+	// The next four describe the settled pods that served throughout or, if none did, all settled pods.
+	// PerPod is their mean usage, and Typical the median, which a few new pods do not move.
+	PerPod, Typical float64
+	// Capacity is the lowest usage at which one of them would near its CPU limit. Zero means that none has one.
+	Capacity float64
+	// Throttled is set if at least half of them run at their CPU limit.
 	Throttled bool
-	// Arriving is set while some pods that serve have not settled, and the others do not yet show the relief.
-	Arriving bool
 	// Newest is the time of the newest sample, or zero.
 	Newest time.Time
 	// Missing, if not empty, says what data is absent or stale.
@@ -69,24 +70,20 @@ func (r Reading) Usage(target float64) float64 {
 
 // tally gathers a reading, pod by pod.
 type tally struct {
-	all              measurement
-	settled, warming []float64
-	// busy is the usage of the settled pods that serve, and busyPods their number.
-	busy     float64
-	busyPods int32
+	all measurement
+	// busy and unready hold the settled pods that did and did not serve while they were measured.
+	busy, unready []podUsage
+	warming       []float64
 
-	counted, serving, throttled, tooNew, unscraped int32
+	counted, serving, tooNew, unscraped int32
 }
 
-func (t *tally) addSettled(used podUsage, serving bool) {
+func (t *tally) addSettled(used podUsage, served bool) {
 	t.all = t.all.plus(used.measurement)
-	t.settled = append(t.settled, used.amount)
-	if serving {
-		t.busy += used.amount
-		t.busyPods++
-	}
-	if used.throttled {
-		t.throttled++
+	if served {
+		t.busy = append(t.busy, used)
+	} else {
+		t.unready = append(t.unready, used)
 	}
 }
 
@@ -95,24 +92,51 @@ func (t *tally) addWarming(used podUsage) {
 	t.warming = append(t.warming, used.amount)
 }
 
+func amounts(pods []podUsage) []float64 {
+	values := make([]float64, len(pods))
+	for i, used := range pods {
+		values[i] = used.amount
+	}
+	return values
+}
+
+// describe fills in what the reading says of a typical pod.
+func (r *Reading) describe(pods []podUsage) {
+	throttled := 0
+	for _, used := range pods {
+		if used.throttled {
+			throttled++
+		}
+		if used.capacity > 0 && (r.Capacity == 0 || used.capacity < r.Capacity) {
+			r.Capacity = used.capacity
+		}
+	}
+	r.Throttled = 2*throttled >= len(pods)
+	values := amounts(pods)
+	r.PerPod = floats.Sum(values) / float64(len(values))
+	r.Typical = stats.Median(values)
+}
+
 func (t *tally) reading(census Census) Reading {
-	if len(t.settled) == 0 {
+	shares := append(amounts(t.busy), amounts(t.unready)...)
+	if len(shares) == 0 {
 		return Unknown("")
 	}
 	r := Reading{
-		Measured:  int32(len(t.settled) + len(t.warming)),
-		Settled:   int32(len(t.settled)),
-		PerPod:    t.busy / float64(max(1, t.busyPods)),
+		Measured:  int32(len(shares) + len(t.warming)),
+		Settled:   int32(len(shares)),
 		Newest:    t.all.to,
 		raw:       t.all.amount,
 		unscraped: t.unscraped,
 		tooNew:    t.tooNew,
 		gone:      census.goneSince(t.all.from),
 	}
-	r.Throttled = 2*t.throttled >= r.Settled
-	r.Arriving = unscrapedOneIn*(t.tooNew+int32(len(t.warming))) > t.serving
+	if len(t.busy) > 0 {
+		r.describe(t.busy)
+	} else {
+		r.describe(t.unready)
+	}
 
-	shares := t.settled
 	for _, used := range t.warming {
 		shares = append(shares, min(used, r.PerPod))
 	}

@@ -12,7 +12,7 @@ type Census struct {
 	Replicas int32
 	// Serving counts the pods that are ready.
 	Serving int32
-	// NotServing counts the replicas that do not serve and may outlast a scale-down, in place of ones that do.
+	// NotServing counts the replicas that do not serve, and that a scale-down must leave room for.
 	NotServing int32
 
 	members []member
@@ -90,9 +90,10 @@ func (r *Roster) Update(now time.Time, replicas int32, pods []Pod, span time.Dur
 			census.Serving++
 		}
 	}
+	// Pods that have served are kept too, since they may have failed readiness for want of company.
 	census.NotServing = census.Counted() - census.Serving
-	if !unreadyPodsGoFirst(pods) {
-		census.NotServing = max(census.NotServing, replicas-census.Serving)
+	if census.Serving < replicas {
+		census.NotServing = max(census.NotServing, min(mayOutlast(pods), replicas-census.Serving))
 	}
 	census.earlier = r.noteHeadcount(now, census.Serving, span)
 	r.forgetDeparted(now)
@@ -119,23 +120,6 @@ func (r *Roster) sight(pod *Pod, now time.Time) (seen *sighting, isNew bool) {
 		}
 	}
 	return seen, isNew
-}
-
-// unreadyPodsGoFirst reports whether one ReplicaSet has all the pods. A StatefulSet removes its highest ordinals
-// instead, and a Deployment shrinks each of its ReplicaSets in proportion.
-func unreadyPodsGoFirst(pods []Pod) bool {
-	only := ""
-	for i := range pods {
-		if !Alive(&pods[i]) {
-			continue
-		}
-		owner := replicaSetOf(&pods[i])
-		if owner == "" || only != "" && owner != only {
-			return false
-		}
-		only = owner
-	}
-	return true
 }
 
 func (r *Roster) noteHeadcount(now time.Time, serving int32, span time.Duration) []headcount {

@@ -49,7 +49,7 @@ type ScaleUps struct {
 
 	open     []order
 	replicas int32
-	counted  int32
+	serving  int32
 	// progressed is when a pod last came, or none was lacking.
 	progressed time.Time
 }
@@ -65,13 +65,15 @@ type order struct {
 	replicas int32
 }
 
-const rememberedDays = 7
+const (
+	rememberedDays = 7
+	oldestDay      = 2 * series.Week
+)
 
 // Observe takes each census in turn.
 func (s *ScaleUps) Observe(c Census) {
-	if c.Counted() >= c.Replicas || c.Counted() > s.counted || s.progressed.IsZero() {
-		s.progressed = c.Now
-	}
+	s.noteProgress(c)
+	s.Days = slices.DeleteFunc(s.Days, func(d SlowestScaleUp) bool { return c.Now.Sub(d.Day) > oldestDay })
 	if s.replicas > 0 && c.Replicas > s.replicas {
 		ordered := c.Now
 		if !c.firstArrival.IsZero() && c.firstArrival.Before(ordered) {
@@ -80,7 +82,7 @@ func (s *ScaleUps) Observe(c Census) {
 		s.open = append(s.open, order{at: ordered, replicas: c.Replicas})
 	}
 	s.replicas = c.Replicas
-	s.counted = c.Counted()
+	s.serving = c.Serving
 
 	waiting := s.open[:0]
 	for _, o := range s.open {
@@ -94,6 +96,17 @@ func (s *ScaleUps) Observe(c Census) {
 		}
 	}
 	s.open = waiting
+}
+
+func (s *ScaleUps) noteProgress(c Census) {
+	if c.Serving >= c.Replicas || s.progressed.IsZero() {
+		s.progressed = c.Now
+	}
+	for _, m := range c.members {
+		if m.firstReady.After(s.progressed) {
+			s.progressed = m.firstReady
+		}
+	}
 }
 
 // nthReadiness returns when n of the pods had become ready.
@@ -138,5 +151,5 @@ func (s *ScaleUps) Overdue(now time.Time, patience time.Duration) int32 {
 	if now.Sub(s.progressed) < patience {
 		return 0
 	}
-	return max(0, s.replicas-s.counted)
+	return max(0, s.replicas-s.serving)
 }

@@ -29,7 +29,7 @@ func withoutOutliers(h predictors.History) predictors.History {
 
 // blankOutliers copies the values only if it changes them.
 func blankOutliers(values []float64, step time.Duration) []float64 {
-	longest := max(2, series.Steps(longestOutlier, step))
+	longest := series.Steps(longestOutlier, step) + 1 // it need not begin with a step
 	limit := outlierFactor * usualPeak(values, longest)
 	var blanked []float64
 	for from := 0; from < len(values); from++ {
@@ -68,18 +68,21 @@ func usualPeak(values []float64, highest int) float64 {
 	return stats.Quantile(busy, min(usualPeakShare, 1-float64(highest+1)/float64(len(busy))))
 }
 
-// recurs reports whether steps [from, to) have their like an hour, a day or a week away, give or take slack steps.
+// recurs reports whether steps [from, to) have their like a day or a week away, or in two of the hours around
+// them, give or take slack steps.
 func recurs(values []float64, from, to int, step time.Duration, slack int) bool {
 	alike := slices.Max(values[from:to]) / 2
-	for _, period := range []time.Duration{time.Hour, series.Day, series.Week} {
-		steps := series.Steps(period, step)
-		for _, shift := range []int{-steps, steps} {
+	likes := func(distances ...time.Duration) (n int) {
+		for _, distance := range distances {
+			shift := int(distance / step)
 			for i := max(0, from+shift-slack); i < min(len(values), to+shift+slack); i++ {
 				if outside := i < from || i >= to; outside && values[i] >= alike {
-					return true
+					n++
+					break
 				}
 			}
 		}
+		return n
 	}
-	return false
+	return likes(-series.Week, -series.Day, series.Day, series.Week) > 0 || likes(-2*time.Hour, -time.Hour, time.Hour, 2*time.Hour) > 1
 }

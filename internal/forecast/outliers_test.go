@@ -16,10 +16,12 @@ func TestOnlyWhatIsWildBriefAndUnrepeatedIsAnOutlier(t *testing.T) {
 		blanked      bool
 	}{
 		"one step":              {5, 1e5, []int{700}, true},
-		"two steps":             {5, 1e5, []int{700, 701}, true},
+		"three steps":           {5, 1e5, []int{700, 701, 702}, true},
+		"twice, an hour apart":  {5, 1e5, []int{700, 712}, true},
+		"an hourly job":         {5, 100, []int{700, 712, 724}, false},
 		"the newest step":       {5, 1e5, []int{last}, true},
 		"twice, at odd times":   {5, 1e5, []int{300, 700}, true},
-		"a leap that lasts":     {5, 1e5, []int{last - 2, last - 1, last}, false},
+		"a leap that lasts":     {5, 1e5, []int{last - 3, last - 2, last - 1, last}, false},
 		"a daily job":           {5, 100, []int{400, 400 + fixture.Day + 1}, false},
 		"twice the usual level": {5, 10, []int{700}, false},
 		"the only demand":       {0, 10, []int{700}, false},

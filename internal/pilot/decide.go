@@ -81,7 +81,7 @@ func (p *Pilot) Decide(o Observation) Outcome {
 		reading := m.read(o.Inputs[i], census, demand.Timing{Window: o.Window, Warmup: p.warmup()})
 		m.take(reading)
 		state := m.situation(reading, o.Current)
-		if state.Raw.Growth.State == scaling.Futile {
+		if state.Raw.Growth.Stopped() {
 			out.Unreachable = m.spec.Name
 		}
 		out.Missing = cmp.Or(out.Missing, reading.Missing)

@@ -24,27 +24,57 @@ func TestThrottledPodsGetCompanyEvenIfTheirUsageLooksOnTarget(t *testing.T) {
 	}
 }
 
-func TestThrottledPodsGetCompanyEvenIfTheirLimitIsUnderTheTarget(t *testing.T) {
+func TestThrottledPodsGetCompanyAndKeepItEvenIfTheirLimitIsUnderTheTarget(t *testing.T) {
 	t.Parallel()
-	run := simtest.Scenario{
-		Spec:     "metrics: [{type: CPU, targetPerPod: 1300m}]",
-		Workload: sim.Workload{Template: sim.Template{Request: 1, Limit: 1, Startup: minute}},
-		Load:     simtest.Steady(5).Then(10*minute, simtest.Steady(20)),
-		Length:   hour,
-	}.Run(t)
-	run.RequireReplicas(30*minute, end, 20, 32)
+	pod := sim.Template{Request: 1, Limit: 1, Startup: minute, Sidecar: &sim.Sidecar{Request: 0.5, Usage: 0.01}}
+	simtest.Scenario{
+		Spec:     "{}",
+		Workload: sim.Workload{Template: pod, Replicas: 2},
+		Load:     simtest.Steady(1.5).Then(10*minute, simtest.Steady(25)),
+		Past:     8 * hour,
+		Length:   12 * hour,
+	}.Run(t).RequireReplicas(90*minute, end, 27, 30)
+}
+
+func TestThrottledPodsGetCompanyWhileOthersComeAndGo(t *testing.T) {
+	t.Parallel()
+	for name, event := range map[string]sim.Event{
+		"all fail readiness":  {Do: sim.Unready(10, 2*hour)},
+		"most fail readiness": {Do: sim.Unready(6, 2*hour)},
+		"most flap":           {Every: 2 * minute, Do: sim.Unready(6, minute)},
+		"evictions":           {Every: 4 * minute, Do: sim.Evict(1)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			run := simtest.Scenario{
+				Spec:     "{metrics: [{type: CPU, targetUtilization: 100}], startupTime: 3m}",
+				Workload: sim.Workload{Template: sim.Template{Request: 1, Limit: 1, Startup: minute}, Replicas: 10},
+				Load:     simtest.Steady(8.5).Then(0, simtest.Steady(30)),
+				Events:   []sim.Event{event},
+				Past:     8 * hour,
+				Length:   3 * hour,
+			}.Run(t)
+			run.RequireReplicas(2*minute, end, 13, 80)
+			run.RequireReplicas(45*minute, end, 30, 60)
+		})
+	}
 }
 
 func TestASidecarAtItsLimitAddsNoPods(t *testing.T) {
 	t.Parallel()
-	pod := simtest.OneCore()
-	pod.Sidecar = &sim.Sidecar{Request: 0.1, Limit: 0.1, Usage: 0.098}
-	simtest.Scenario{
-		Workload: sim.Workload{Template: pod, Replicas: 4},
-		Load:     simtest.Steady(0.3),
-		Past:     8 * hour,
-		Length:   4 * hour,
-	}.Run(t).RequireReplicas(0, end, 1, 4)
+	for _, c := range []struct {
+		request, load float64
+		first         bool
+	}{{1, 0.3, false}, {1, 0.3, true}, {0.05, 0.02, false}} {
+		sidecar := &sim.Sidecar{Request: 0.1, Limit: 0.1, Usage: 0.098, First: c.first}
+		simtest.Scenario{
+			Spec:     "metrics: [{type: CPU, targetUtilization: 70}]",
+			Workload: sim.Workload{Template: sim.Template{Request: c.request, Startup: minute, Sidecar: sidecar}, Replicas: 4},
+			Load:     simtest.Steady(c.load),
+			Past:     8 * hour,
+			Length:   4 * hour,
+		}.Run(t).RequireReplicas(0, end, 1, 4)
+	}
 }
 
 func TestGrowthThatBringsThrottledPodsNoReliefStopsAndIsUndone(t *testing.T) {
@@ -53,8 +83,8 @@ func TestGrowthThatBringsThrottledPodsNoReliefStopsAndIsUndone(t *testing.T) {
 		pod  sim.Template
 		most int32
 	}{
-		"a sidecar as large as the app": {sim.Template{Request: 0.1, Sidecar: &sim.Sidecar{Request: 0.1, Limit: 0.1, Usage: 0.098}}, 6},
-		"an app that spins":             {sim.Template{Request: 0.1, Limit: 0.1, Idle: 1}, 32},
+		"a sidecar that passes for the app": {sim.Template{Request: 0.1, Sidecar: &sim.Sidecar{Request: 0.1, Limit: 0.1, Usage: 0.098, First: true}}, 6},
+		"an app that spins":                 {sim.Template{Request: 0.1, Limit: 0.1, Idle: 1}, 72},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -76,10 +106,14 @@ func TestGrowthThatBringsThrottledPodsNoReliefStopsAndIsUndone(t *testing.T) {
 
 func TestAnUnreachableMemoryTargetIsReportedAndStopsAddingPods(t *testing.T) {
 	t.Parallel()
-	for _, fields := range []string{"metrics: [{type: Memory}]", "{metrics: [{type: Memory}], startupTime: 10m}"} {
+	for fields, filling := range map[string]time.Duration{
+		"metrics: [{type: Memory}]":                     0,
+		"{metrics: [{type: Memory}], startupTime: 10m}": 0,
+		"{metrics: [{type: Memory}], minReplicas: 4}":   4 * minute,
+	} {
 		run := simtest.Scenario{
 			Spec:     fields,
-			Workload: sim.Workload{Template: sim.Template{Request: gibibyte, Idle: 0.9 * gibibyte, Startup: 2 * minute}, Replicas: 4},
+			Workload: sim.Workload{Template: sim.Template{Request: gibibyte, Idle: 0.9 * gibibyte, Startup: 2 * minute, Burn: -0.2 * gibibyte, BurnFor: filling}, Replicas: 4},
 			Load:     simtest.Steady(0.1 * gibibyte),
 			Length:   3 * day,
 		}.Run(t)
@@ -106,6 +140,35 @@ func TestARampOfMemoryIsFollowed(t *testing.T) {
 				t.Fatalf("doubling in %v: after %v, %d pods use %.0f%%: %s", doubling, tick.Elapsed, tick.Ready, 100*used, tick.Outcome.Reason)
 			}
 		}
+	}
+}
+
+func TestASteepRampOfMemoryInHeavyPodsIsNotTakenForIdleUsage(t *testing.T) {
+	t.Parallel()
+	for _, doubling := range []time.Duration{15 * minute, 30 * minute} {
+		for _, startup := range []time.Duration{2 * minute, 5 * minute} {
+			simtest.Scenario{
+				Spec:     "metrics: [{type: Memory}]",
+				Workload: sim.Workload{Template: sim.Template{Request: gibibyte, Idle: 0.7 * gibibyte, Startup: startup}, Replicas: 10},
+				Load: func(elapsed time.Duration) float64 {
+					return gibibyte * math.Exp2(min(2, float64(elapsed)/float64(doubling)))
+				},
+				Length: 6 * hour,
+			}.Run(t).RequireReplicas(4*hour, end, 39, 60)
+		}
+	}
+}
+
+func TestLoadEndsTheFindingThatMorePodsDoNotHelp(t *testing.T) {
+	t.Parallel()
+	run := simtest.Scenario{
+		Spec:     "metrics: [{type: Memory}]",
+		Workload: sim.Workload{Template: sim.Template{Request: gibibyte, Limit: gibibyte, Idle: 0.9 * gibibyte, Startup: minute}, Replicas: 4},
+		Load:     simtest.Steady(0.1*gibibyte).Then(hour, simtest.Steady(gibibyte)),
+		Length:   3 * hour,
+	}.Run(t)
+	if tick := run.At(end); tick.Usage > 0.97*gibibyte*float64(tick.Ready) {
+		t.Errorf("%d pods are at their limit: %s", tick.Ready, tick.Outcome.Reason)
 	}
 }
 
@@ -136,6 +199,7 @@ func TestOneWildSampleIsSoonForgotten(t *testing.T) {
 	}{
 		"a step of 1e5 cores":               {"", hour, 5 * minute, 1e5},
 		"the same across two steps":         {"", 63 * minute, 5 * minute, 1e5},
+		"seven minutes across three":        {"", 64 * minute, 7 * minute, 1e5},
 		"five times the load":               {"", hour, 5 * minute, 27},
 		"600 times the target for a minute": {query, 64*minute + 30*time.Second, minute, 600},
 	} {

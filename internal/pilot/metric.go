@@ -92,12 +92,12 @@ func (m *metric) read(in Input, census demand.Census, timing demand.Timing) dema
 func (m *metric) take(r demand.Reading) {
 	m.present = r.Demand(m.Target, m.Baseline, m.present)
 	m.newestSample = r.Newest
-	if r.PerPod == 0 || m.Target == 0 || r.Missing != "" {
-		return
-	}
-	if m.spec.Type == v1alpha1.MetricMemory {
+	switch {
+	case r.Settled == 0 || m.Target == 0:
+		m.Trial.Blind()
+	case m.spec.Type == v1alpha1.MetricMemory:
 		m.Trial.ObserveMemory(r, m.Target)
-	} else {
+	default:
 		m.Trial.ObserveCPU(r, m.Target)
 	}
 }
@@ -110,7 +110,7 @@ func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
 		Present:  m.present,
 		Forecast: m.forecaster.Forecast(),
 		Doubt:    cmp.Or(r.Missing, r.Settling),
-		Raw:      scaling.Raw{Usage: r.Usage(m.smallestTarget), Target: m.smallestTarget, Growth: m.Trial.Growth},
+		Raw:      scaling.Raw{Usage: r.Usage(m.smallestTarget), Target: m.smallestTarget, Capacity: r.Capacity, Growth: m.Trial.Growth},
 		Format:   units.For(m.spec.Name),
 	}
 	if m.Target > 0 && s.PerPod <= 0 { // the spec's own baseline is above the target

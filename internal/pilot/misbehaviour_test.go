@@ -153,3 +153,37 @@ func TestPodsThatNeverComeAreOverdueUntilTheyAreNotNeeded(t *testing.T) {
 		}
 	}
 }
+
+func TestPodsThatNeverCameDoNotHoldTheCountAfterASpike(t *testing.T) {
+	t.Parallel()
+	stuck := sim.Event{Do: sim.Rollout(sim.Template{Request: 1, NeverReady: true}, sim.Strategy{Surge: 0.25})}
+	for name, c := range map[string]simtest.Scenario{
+		"a StatefulSet under a quota": {Workload: sim.Workload{OneByOne: true, Quota: 6}},
+		"a StatefulSet without nodes": {Workload: sim.Workload{OneByOne: true, Room: 6, NodeWait: day}},
+		"a stuck rollout":             {Workload: sim.Workload{Room: 6, NodeWait: day}, Events: []sim.Event{stuck}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c.Load = simtest.Steady(5.5).Then(10*minute, simtest.Steady(50)).Then(15*minute, simtest.Steady(5.5))
+			c.Past = 8 * hour
+			c.Length = 2 * hour
+			c.Run(t).RequireReplicas(30*minute, end, 6, 10)
+		})
+	}
+}
+
+func TestPodsInACrashLoopAreReportedAndCountOnce(t *testing.T) {
+	t.Parallel()
+	run := simtest.Scenario{
+		Spec:     "{}",
+		Workload: sim.Workload{Template: sim.Template{Request: 1, Startup: 15 * time.Second}, Replicas: 10},
+		Load:     simtest.Steady(7.5),
+		Events:   []sim.Event{{Every: 345 * time.Second, Do: sim.Crash(5, 5*minute)}},
+		Past:     8 * hour,
+		Length:   2 * hour,
+	}.Run(t)
+	run.RequireReplicas(0, end, 10, 12)
+	if run.At(5*minute).Outcome.Overdue != 5 {
+		t.Error("they are not reported")
+	}
+}

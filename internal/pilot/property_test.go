@@ -16,7 +16,9 @@ const (
 	// The load changes and the pods misbehave during the storm. After it, only flapping goes on.
 	storm = 90 * minute
 	calm  = 7 * hour
-	// After the calm, the count is between the need and settledFactor times the need, plus settledSlack pods.
+	// In the last part of the calm, the count is between the need and settledFactor times the need, plus
+	// settledSlack pods. The load's own ripple is allowed for.
+	settled                     = 30 * minute
 	settledFactor, settledSlack = 1.5, 3
 	// measuredWithin is how long ago the oldest sample of a reading may have been taken.
 	measuredWithin = 4 * minute
@@ -47,7 +49,7 @@ func drawCase(t *rapid.T) drawnCase {
 		c.idle += pod.Sidecar.Usage
 	}
 	if metric == "CPU" {
-		pod.Limit = rapid.SampledFrom([]float64{0, 1.2, 2}).Draw(t, "limit")
+		pod.Limit = rapid.SampledFrom([]float64{0, 1, 1.2, 2}).Draw(t, "limit")
 		pod.Burn = rapid.SampledFrom([]float64{0, 3}).Draw(t, "burn")
 		pod.BurnFor = pod.Startup
 	}
@@ -129,10 +131,11 @@ func TestWhateverThePodsDoItNeitherStarvesThemNorRunsAway(t *testing.T) {
 		run := c.Run(t)
 		c.requireSafeScaleDowns(t, run.Ticks)
 
-		last := run.At(end)
-		need := last.Load / (c.target - c.idle)
-		if got := float64(last.Replicas); got < 0.98*need || got > settledFactor*need+settledSlack {
-			t.Fatalf("it settles at %v pods for a need of %.1f: %s", got, need, last.Outcome.Reason)
+		for _, tick := range run.Ticks[(c.Length-settled)/c.Timing.Tick:] {
+			need := tick.Load / (c.target - c.idle)
+			if got := float64(tick.Replicas); got < 0.97*need || got > settledFactor*need+settledSlack {
+				t.Fatalf("after %v it has %v pods for a need of %.1f: %s", tick.Elapsed, got, need, tick.Outcome.Reason)
+			}
 		}
 	})
 }

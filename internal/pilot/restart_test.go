@@ -85,3 +85,22 @@ func TestFutileGrowthIsNotTriedAgainAfterARestart(t *testing.T) {
 	scenario.Start = fixture.Monday.Add(scenario.Length)
 	scenario.Run(t).RequireReplicas(0, end, stoppedAt, stoppedAt)
 }
+
+func TestThrottlingInACheckpointOrdersNoPodsWithoutAReading(t *testing.T) {
+	t.Parallel()
+	before := simtest.Scenario{
+		Spec:     "{}",
+		Workload: sim.Workload{Template: sim.Template{Request: 1, Limit: 1, Startup: hour}, Replicas: 50},
+		Load:     simtest.Steady(500),
+		Length:   10 * minute,
+	}.Run(t).Pilot
+	got := restored(t, "{}", checkpointOf(t, before)).Decide(pilot.Observation{
+		Now:      fixture.Monday.Add(10 * hour),
+		Replicas: 5,
+		Current:  5,
+		Inputs:   []pilot.Input{{Failed: true}},
+	})
+	if got.Replicas != 5 {
+		t.Error(got.Reason)
+	}
+}

@@ -1,8 +1,6 @@
 package scaling
 
-import (
-	"fmt"
-)
+import "fmt"
 
 // Raw is what the pods were measured to use, with no estimate in it. Estimates advise, and this has the last word.
 type Raw struct {
@@ -10,36 +8,60 @@ type Raw struct {
 	Usage float64
 	// Target is the usage to aim for in the smallest pod. Zero means unknown.
 	Target float64
+	// Capacity is the usage at which a pod nears its CPU limit. Zero means that it has none.
+	Capacity float64
 	// Growth is what a Trial has found about adding pods.
 	Growth Growth
 }
 
 // grow bounds the wish of a metric by what adding pods has been seen to do.
-func (m Metric) grow(w wish) wish {
-	switch g := m.Raw.Growth; {
-	case g.State == Futile:
-		return wish{g.Replicas, fmt.Sprintf("More pods do not lower %s use per pod, so it asks for no more than %s", m.Name, pods(g.Replicas))}
-	case g.State == Testing:
-		return wish{g.Replicas, fmt.Sprintf("Use of %s stays above its target, and %s are to show whether more pods lower it", m.Name, pods(g.Replicas))}
+func (m Metric) grow(w wish, s Situation) wish {
+	g := m.Raw.Growth
+	switch {
 	case g.State == Throttled && g.Replicas > w.replicas:
 		return wish{g.Replicas, fmt.Sprintf("Pods are throttled at their %s limit, which calls for %s", m.Name, pods(g.Replicas))}
+	case g.State == Testing && g.Replicas > w.replicas:
+		return wish{g.Replicas, fmt.Sprintf("Use of %s stays above its target, and %s are to show whether more pods lower it", m.Name, pods(g.Replicas))}
+	case g.State == Undone:
+		// A margin on the usage of the pods that were added would keep them. A rise that is forecast may still come.
+		return m.unhelped(max(g.Replicas, m.likelyReplicas(s)))
+	case g.State == Futile && g.Replicas < w.replicas:
+		return m.unhelped(g.Replicas)
 	default:
 		return w
 	}
 }
 
-// fewest returns the count under which the pods that serve would be above the target of some metric, and why.
-// It never asks for more pods than there are: it only stops a scale-down.
+func (m Metric) unhelped(replicas int32) wish {
+	return wish{replicas, fmt.Sprintf("More pods do not lower %s use per pod, so it asks for no more than %s", m.Name, pods(replicas))}
+}
+
+// fewest returns the count under which the pods that serve would be above the target of some metric, or throttled,
+// and why. It never asks for more pods than there are: it only stops a scale-down.
 func (s Situation) fewest() (replicas int32, why string) {
 	for _, m := range s.Metrics {
-		if !(m.Raw.Target > 0) {
-			continue
-		}
-		needed := toReplicas(m.Raw.Usage/m.Raw.Target + float64(s.NotServing))
-		if needed > replicas {
+		if needed, reason := m.fewest(s); needed > replicas {
 			replicas = needed
-			why = fmt.Sprintf("with fewer, the measured %s use of up to %s could pass the target", m.Name, m.format(m.Raw.Usage))
+			why = reason
 		}
 	}
 	return min(replicas, s.Current), why
+}
+
+func (m Metric) fewest(s Situation) (replicas int32, why string) {
+	if m.Raw.Growth.State == Throttled {
+		return s.Current, "pods are throttled"
+	}
+	perPod := m.Raw.Target
+	if m.Raw.Capacity > 0 && m.Raw.Growth.State != Undone {
+		perPod = min(perPod, m.Raw.Capacity)
+	}
+	if !(perPod > 0) {
+		return 0, ""
+	}
+	why = fmt.Sprintf("the measured %s use may be %s, and the smallest pod should serve at most %s", m.Name, m.format(m.Raw.Usage), m.format(perPod))
+	if s.NotServing > 0 {
+		why += fmt.Sprintf(", with %s not serving", pods(s.NotServing))
+	}
+	return toReplicas(m.Raw.Usage/perPod + float64(s.NotServing)), why
 }

@@ -75,7 +75,7 @@ func (d *Decider) Decide(policy Policy, s Situation) Decision {
 	hold := ""
 	for _, metric := range s.Metrics {
 		w, doubt := metric.wish(s)
-		w = metric.grow(w)
+		w = metric.grow(w, s)
 		if w.reason != "" && w.replicas >= best.replicas {
 			best = w
 		}

@@ -44,7 +44,7 @@ func (m *Metric) comeTrue(s Situation) bool {
 	step := stats.Clamp(f.Index(s.Now), 0, len(f.Need)-1)
 	m.Present = min(f.Point[step], f.Need[step])
 	m.Doubt = ""
-	if m.Raw.Growth.State != Futile {
+	if !m.Raw.Growth.Stopped() {
 		m.Raw = Raw{}
 	}
 	return true

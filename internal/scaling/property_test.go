@@ -16,7 +16,7 @@ var anyMetric = rapid.Custom(func(t *rapid.T) Metric {
 	m := Metric{
 		Name: "m", PerPod: rapid.SampledFrom([]float64{0, 1e-300, 0.4, 1, 50}).Draw(t, "perPod"), Present: anyAmount.Draw(t, "present"),
 		Doubt: rapid.SampledFrom([]string{"", "", "stale"}).Draw(t, "doubt"),
-		Raw:   Raw{Usage: anyAmount.Draw(t, "usage"), Target: 1, Growth: Growth{Throttled, rapid.Int32Range(0, 5).Draw(t, "throttled")}},
+		Raw:   Raw{Usage: anyAmount.Draw(t, "usage"), Target: 1, Growth: Growth{GrowthState(rapid.IntRange(0, 1).Draw(t, "state")), rapid.Int32Range(0, 5).Draw(t, "throttled")}},
 	}
 	if rapid.Bool().Draw(t, "trained") {
 		m.Forecast = ahead(rapid.SliceOfN(anyAmount, 1, 6).Draw(t, "need")...)

@@ -11,9 +11,11 @@ const (
 	Normal GrowthState = iota
 	// Throttled asks for more pods than usage shows a need for, because the CPU limit hides the shortage.
 	Throttled
-	// Testing asks for one clear step, and waits to see whether it lowers usage per pod.
+	// Undone goes back to the count at which throttling began, because more pods brought no relief.
+	Undone
+	// Testing asks for one clear step, to see whether it lowers the memory of each pod.
 	Testing
-	// Futile asks for no more pods, because they have been shown not to help.
+	// Futile asks for no more pods, because they have been shown not to lower it.
 	Futile
 )
 
@@ -22,6 +24,9 @@ type Growth struct {
 	State    GrowthState `cbor:"state"`
 	Replicas int32       `cbor:"replicas"`
 }
+
+// Stopped reports whether more pods have been found not to help.
+func (g Growth) Stopped() bool { return g.State == Undone || g.State == Futile }
 
 // Trial watches whether adding pods brings relief, and stops growth that does not. Checkpoints store it.
 // The zero value is ready to use.
@@ -33,16 +38,12 @@ type Trial struct {
 }
 
 const (
-	// clearChange is the share by which usage per pod must move to mean more than drift.
-	clearChange = 0.1
 	// throttledStep is the growth when the size of the shortage cannot be read.
 	throttledStep = 1.5
-	// mostGuessedGrowth bounds growth for throttled pods whose usage is under the target.
-	mostGuessedGrowth = 8
-	// testStep is the growth after which memory is tested, and also the size of the test.
-	testStep = 1.25
-	// leastRelief is the share by which a test must lower usage per pod.
-	leastRelief = 0.02
+	// clearCPUChange is the share by which CPU per pod must differ to mean more than noise.
+	clearCPUChange = 0.1
+	// Throttled pods under their target grow to guessFactor times their count, plus guessPods.
+	guessFactor, guessPods = 8, 32
 )
 
 // ObserveCPU takes a reading with at least one settled pod.
@@ -50,53 +51,76 @@ const (
 // Throttled pods that are at their target get company for as long as that lasts, since a great overload looks no
 // different. Under the target, that more pods would help is only a guess, which must prove itself.
 func (t *Trial) ObserveCPU(r demand.Reading, target float64) {
+	// Counting from the settled pods keeps the step the same until its own pods have shown their effect.
+	more := Growth{Throttled, step(r.Settled, throttledStep)}
 	switch {
-	case r.Arriving:
-		// The last step has yet to show.
-		if t.Growth.State == Throttled {
-			t.Growth = Growth{}
-		}
 	case !r.Throttled:
 		*t = Trial{}
-	case r.PerPod >= (1-clearChange)*target:
-		*t = Trial{Growth: Growth{Throttled, step(r.Measured, throttledStep)}}
-	case t.Growth.State == Futile && r.PerPod <= (1+clearChange)*t.PerPod:
-	case t.Pods == 0 || t.Growth.State == Futile:
-		*t = Trial{Growth: Growth{Throttled, step(r.Measured, throttledStep)}, Pods: r.Measured, PerPod: r.PerPod}
+	case r.Typical >= (1-clearCPUChange)*target:
+		*t = Trial{Growth: more}
+	case t.Growth.State == Undone:
+	case t.Pods == 0:
+		*t = Trial{Growth: more, Pods: r.Settled, PerPod: r.Typical}
 	case t.disproved(r):
-		t.Growth = Growth{Futile, t.Pods}
+		t.Growth = Growth{Undone, t.Pods}
 	default:
-		t.Growth = Growth{Throttled, step(r.Measured, throttledStep)}
+		t.Growth = more
 	}
 }
 
 // disproved reports whether pods are still throttled after growth that would have ended a shortage. If their
 // usage has fallen meanwhile, the load has been spread, and whatever is at its limit is not the load.
 func (t *Trial) disproved(r demand.Reading) bool {
-	spread := r.Measured > t.Pods && r.PerPod < (1-clearChange)*t.PerPod
-	return spread || r.Measured/mostGuessedGrowth >= t.Pods
+	spread := r.Settled > t.Pods && r.Typical < (1-clearCPUChange)*t.PerPod
+	return spread || r.Settled >= guessFactor*t.Pods+guessPods
 }
+
+const (
+	// testStep is the growth after which memory is tested, and also the size of the test.
+	testStep = 1.25
+	// leastRelief is the share by which a test must lower memory per pod.
+	leastRelief = 0.02
+	// clearMemoryRise is the share by which memory per pod must rise to be taken for load.
+	clearMemoryRise = 0.05
+)
 
 // ObserveMemory takes a reading with at least one settled pod.
 //
 // Pods whose idle usage is above the target look just like pods that follow a ramp: the count grows, and usage per
 // pod stays. So after some such growth, one step beyond the need tells the two apart.
 func (t *Trial) ObserveMemory(r demand.Reading, target float64) {
-	restart := Trial{Pods: r.Measured, PerPod: r.PerPod}
-	switch state := t.Growth.State; {
-	case r.PerPod <= target:
+	restart := Trial{Pods: r.Measured, PerPod: r.Typical}
+	switch {
+	case r.Typical <= target:
 		*t = Trial{}
-	case t.Pods == 0, r.PerPod > (1+clearChange)*t.PerPod: // the load is rising
+	case t.Growth.State == Testing:
+		t.followTest(r)
+	case t.Pods == 0, r.Typical > (1+clearMemoryRise)*t.PerPod:
 		*t = restart
-	case state == Normal && r.Measured >= testSize(t.Pods):
+	case t.Growth.State == Normal && r.Measured >= testSize(t.Pods):
 		*t = restart
 		t.Growth = Growth{Testing, testSize(r.Measured)}
-	case state == Testing && r.Settled >= t.Growth.Replicas:
-		if r.PerPod < (1-leastRelief)*t.PerPod {
-			*t = restart
-		} else {
-			t.Growth.State = Futile
-		}
+	}
+}
+
+// followTest compares usage just before and just after the test's pods came, so that a ramp has no time to hide
+// the relief.
+func (t *Trial) followTest(r demand.Reading) {
+	switch {
+	case 2*r.Measured <= t.Pods+t.Growth.Replicas:
+		t.PerPod = r.Typical
+	case r.Measured < t.Growth.Replicas:
+	case r.Typical < (1-leastRelief)*t.PerPod, r.Typical > (1+leastRelief)*t.PerPod:
+		*t = Trial{Pods: r.Measured, PerPod: r.Typical}
+	default:
+		t.Growth.State = Futile
+	}
+}
+
+// Blind notes that there is no reading. A step that was asked for then lapses, and a finding stands.
+func (t *Trial) Blind() {
+	if t.Growth.State != Futile {
+		t.Growth = Growth{}
 	}
 }
 

@@ -89,6 +89,18 @@ func (m Metric) peak(s Situation) (int, bool) {
 	return peak, peak < len(f.Need) && !series.IsGap(f.Need[peak])
 }
 
+// likelyReplicas returns the pods for present demand and for the point forecast, with no margin.
+func (m Metric) likelyReplicas(s Situation) int32 {
+	if !(m.PerPod > 0) {
+		return 0
+	}
+	replicas := toReplicas(m.Present / m.PerPod)
+	if peak, ok := m.peak(s); ok && !m.Forecast.Gated {
+		replicas = max(replicas, toReplicas(m.Forecast.Point[peak]/m.PerPod))
+	}
+	return replicas
+}
+
 // forecastReplicas returns the pods for step i of the forecast.
 func (m Metric) forecastReplicas(i int) int32 {
 	f := m.Forecast

@@ -205,13 +205,16 @@ func (c *Cluster) run(p *pod, share float64) float64 {
 			p.containers = append(p.containers, c.store.open(Series{Pod: p.name, Container: container.Name, Instance: c.containersMade}))
 		}
 	}
-	used := p.usage(c.now, share)
-	c.account(p.containers[0], used)
-	if sidecar := p.revision.Sidecar; sidecar != nil {
-		c.account(p.containers[1], sidecar.Usage)
-		used += sidecar.Usage
+	total := 0.0
+	for _, s := range p.containers {
+		used := p.usage(c.now, share)
+		if s.Container == "sidecar" {
+			used = p.revision.Sidecar.Usage
+		}
+		c.account(s, used)
+		total += used
 	}
-	return used
+	return total
 }
 
 func (c *Cluster) account(s *Series, used float64) {

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
@@ -25,7 +26,7 @@ type pod struct {
 	// changed is when ready last changed.
 	changed  time.Time
 	restarts int32
-	// containers has the one that serves first. It is empty while they do not run.
+	// containers is empty while they do not run.
 	containers []*Series
 	// readiness is what kube-state-metrics reports.
 	readiness *Series
@@ -67,6 +68,9 @@ func (c *Cluster) newRevision(t Template) *revision {
 	r.spec.Containers = []corev1.Container{c.container("app", t.Request, t.Limit)}
 	if t.Sidecar != nil {
 		r.spec.Containers = append(r.spec.Containers, c.container("sidecar", t.Sidecar.Request, t.Sidecar.Limit))
+		if t.Sidecar.First {
+			slices.Reverse(r.spec.Containers)
+		}
 	}
 	return r
 }
@@ -98,8 +102,8 @@ func (p *pod) probe(now time.Time, tick time.Duration) bool {
 		p.changed = now
 		return true
 	}
-	justScheduled := !now.Before(p.scheduled) && now.Sub(p.scheduled) < tick
-	return justScheduled
+	just := func(t time.Time) bool { return !now.Before(t) && now.Sub(t) < tick }
+	return just(p.scheduled) || just(p.started)
 }
 
 // usage returns what the container that serves uses, given its share of the load.
@@ -135,6 +139,9 @@ func (p *pod) object(now time.Time) corev1.Pod {
 	object.Status.Conditions = []corev1.PodCondition{readiness}
 	if p.restarts > 0 {
 		object.Status.ContainerStatuses = []corev1.ContainerStatus{{Name: "app", RestartCount: p.restarts}}
+		if now.Before(p.started) {
+			object.Status.ContainerStatuses[0].State.Waiting = &corev1.ContainerStateWaiting{Reason: "CrashLoopBackOff"}
+		}
 	}
 	return object
 }

@@ -31,6 +31,7 @@ type Template struct {
 	// Request and Limit are those of the container that serves. A limit of zero is none.
 	Request, Limit float64
 	// Idle is what it uses with no load, and Burn what it uses on top for BurnFor after each start.
+	// A negative Burn is a heap that has yet to fill.
 	Idle, Burn float64
 	BurnFor    time.Duration
 	// Startup is the time from its start until it is ready.
@@ -41,7 +42,11 @@ type Template struct {
 }
 
 // Sidecar is a second container, whose usage does not follow the load.
-type Sidecar struct{ Request, Limit, Usage float64 }
+type Sidecar struct {
+	Request, Limit, Usage float64
+	// First puts it before the container that serves, as some injectors do.
+	First bool
+}
 
 // Strategy is that of a rolling update, with shares of the replicas for its percentages.
 type Strategy struct {

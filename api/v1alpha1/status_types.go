@@ -20,7 +20,7 @@ const (
 	ConditionScalingLimited = "ScalingLimited"
 	// ConditionReplicasContested is true when another writer keeps changing the target's replicas.
 	ConditionReplicasContested = "ReplicasContested"
-	// ConditionReplicasAvailable is false when pods that were ordered have not come.
+	// ConditionReplicasAvailable is false when pods that were ordered have not come, or stay unready.
 	ConditionReplicasAvailable = "ReplicasAvailable"
 )
 

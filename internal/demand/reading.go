@@ -14,6 +14,8 @@ import (
 type Reading struct {
 	// Measured counts the pods that have a measurement, and Settled those of them that have warmed up.
 	Measured, Settled int32
+	// TooNew counts those that serve, and have not done so for long enough to be measured.
+	TooNew int32
 	// The next four describe the settled pods that served throughout or, if none did, all settled pods.
 	// PerPod is their mean usage, and Typical the median, which a few new pods do not move.
 	PerPod, Typical float64
@@ -33,8 +35,8 @@ type Reading struct {
 	// surplus is the part of total that the idlest pods beyond the replicas use.
 	surplus     float64
 	surplusPods int32
-	// Pods that serve and have no measurement, and pods that shared the load while it was measured but no longer do.
-	unscraped, tooNew, gone int32
+	// Pods that have long served and have no samples, and pods that shared the load while it was measured but no longer do.
+	unscraped, gone int32
 }
 
 // Unknown returns the reading of a metric that could not be read.
@@ -65,7 +67,7 @@ func leastChange(previous, low, high float64) float64 {
 // Usage returns the most that the pods may be using, with no estimate taken off, or a gap. A pod without a
 // measurement counts for at least the target, and one that has just gone for as much as the others.
 func (r Reading) Usage(target float64) float64 {
-	return r.raw + float64(r.unscraped+r.tooNew)*max(r.PerPod, target) + float64(r.gone)*r.PerPod
+	return r.raw + float64(r.unscraped+r.TooNew)*max(r.PerPod, target) + float64(r.gone)*r.PerPod
 }
 
 // tally gathers a reading, pod by pod.
@@ -128,7 +130,7 @@ func (t *tally) reading(census Census) Reading {
 		Newest:    t.all.to,
 		raw:       t.all.amount,
 		unscraped: t.unscraped,
-		tooNew:    t.tooNew,
+		TooNew:    t.tooNew,
 		gone:      census.goneSince(t.all.from),
 	}
 	if len(t.busy) > 0 {

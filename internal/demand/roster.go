@@ -12,8 +12,7 @@ type Census struct {
 	Replicas int32
 	// Serving counts the pods that are ready.
 	Serving int32
-	// NotServing counts the replicas that do not serve, and that a scale-down must leave room for.
-	NotServing int32
+	Removal Removal
 
 	members []member
 	// earlier holds the recent numbers of serving pods, oldest first.
@@ -89,12 +88,10 @@ func (r *Roster) Update(now time.Time, replicas int32, pods []Pod, span time.Dur
 		if ready {
 			census.Serving++
 		}
+		census.Removal.add(pod, ready)
 	}
-	// Pods that have served are kept too, since they may have failed readiness for want of company.
-	census.NotServing = census.Counted() - census.Serving
-	if census.Serving < replicas {
-		census.NotServing = max(census.NotServing, min(mayOutlast(pods), replicas-census.Serving))
-	}
+	census.Removal.replicas = replicas
+	census.Removal.lapsed = census.Counted() - census.Serving
 	census.earlier = r.noteHeadcount(now, census.Serving, span)
 	r.forgetDeparted(now)
 	return census

@@ -43,7 +43,8 @@ func measure(resource corev1.ResourceName, samples []Sample, since, now time.Tim
 		return measurement{}, false
 	}
 	if resource != corev1.ResourceCPU {
-		return measurement{amount: newest.Value, from: newest.At, to: newest.At}, true
+		// A pod that has only just become ready has yet to take its share.
+		return measurement{amount: newest.Value, from: newest.At, to: newest.At}, newest.At.Sub(since) >= window/4
 	}
 	for i := len(samples) - 2; i >= 0; i-- {
 		oldest := samples[i]

@@ -59,13 +59,13 @@ func (p *Pilot) Decide(o Observation) Outcome {
 	out := Outcome{
 		Overdue: p.startup.scaleUps.Overdue(o.Now, 2*p.Startup()+o.Window),
 		situation: scaling.Situation{
-			Now:        o.Now,
-			Current:    o.Current,
-			Serving:    census.Serving,
-			NotServing: census.NotServing,
-			Startup:    p.Startup(),
-			OneByOne:   o.OneByOne,
-			Interval:   o.Interval,
+			Now:      o.Now,
+			Current:  o.Current,
+			Serving:  census.Serving,
+			Removal:  census.Removal,
+			Startup:  p.Startup(),
+			OneByOne: o.OneByOne,
+			Interval: o.Interval,
 		},
 	}
 	for i, m := range p.metrics {

@@ -167,7 +167,7 @@ func TestPodsThatNeverCameDoNotHoldTheCountAfterASpike(t *testing.T) {
 			c.Load = simtest.Steady(5.5).Then(10*minute, simtest.Steady(50)).Then(15*minute, simtest.Steady(5.5))
 			c.Past = 8 * hour
 			c.Length = 2 * hour
-			c.Run(t).RequireReplicas(30*minute, end, 6, 10)
+			c.Run(t).RequireReplicas(30*minute, end, 6, 11)
 		})
 	}
 }

@@ -45,7 +45,7 @@ func (s Situation) fewest() (replicas int32, why string) {
 			why = reason
 		}
 	}
-	return min(replicas, s.Current), why
+	return replicas, why
 }
 
 func (m Metric) fewest(s Situation) (replicas int32, why string) {
@@ -60,8 +60,10 @@ func (m Metric) fewest(s Situation) (replicas int32, why string) {
 		return 0, ""
 	}
 	why = fmt.Sprintf("the measured %s use may be %s, and the smallest pod should serve at most %s", m.Name, m.format(m.Raw.Usage), m.format(perPod))
-	if s.NotServing > 0 {
-		why += fmt.Sprintf(", with %s not serving", pods(s.NotServing))
+	needed := min(toReplicas(m.Raw.Usage/perPod), s.Current)
+	spare := s.Removal.Spare(needed)
+	if spare > 0 {
+		why += fmt.Sprintf(", with room for %s not serving", pods(spare))
 	}
-	return toReplicas(m.Raw.Usage/perPod + float64(s.NotServing)), why
+	return needed + min(spare, s.Current-needed), why
 }

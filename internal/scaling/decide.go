@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
@@ -20,8 +21,9 @@ type Policy struct {
 type Situation struct {
 	Now     time.Time
 	Current int32
-	// Serving counts the ready pods, and NotServing the replicas that may outlast them in a scale-down.
-	Serving, NotServing int32
+	// Serving counts the ready pods.
+	Serving int32
+	Removal demand.Removal
 	// Startup is how long a pod ordered now takes to serve. With OneByOne, each pod waits for the one before.
 	Startup  time.Duration
 	OneByOne bool

@@ -35,6 +35,8 @@ type Trial struct {
 	// Pods and PerPod are the reading that later ones are compared with. Pods is zero while none is short.
 	Pods   int32   `cbor:"pods"`
 	PerPod float64 `cbor:"perPod"`
+	// FailedOnce is set from the second of two tests in a row.
+	FailedOnce bool `cbor:"failedOnce"`
 }
 
 const (
@@ -107,11 +109,13 @@ func (t *Trial) ObserveMemory(r demand.Reading, target float64) {
 // the relief.
 func (t *Trial) followTest(r demand.Reading) {
 	switch {
-	case 2*r.Measured <= t.Pods+t.Growth.Replicas:
+	case 2*(r.Measured+r.TooNew) <= t.Pods+t.Growth.Replicas:
 		t.PerPod = r.Typical
 	case r.Measured < t.Growth.Replicas:
 	case r.Typical < (1-leastRelief)*t.PerPod, r.Typical > (1+leastRelief)*t.PerPod:
 		*t = Trial{Pods: r.Measured, PerPod: r.Typical}
+	case !t.FailedOnce: // a rise in load may have made up for it
+		*t = Trial{Growth: Growth{Testing, testSize(r.Measured)}, Pods: r.Measured, PerPod: r.Typical, FailedOnce: true}
 	default:
 		t.Growth.State = Futile
 	}

@@ -39,7 +39,7 @@ type Cluster struct {
 // Moment is one tick.
 type Moment struct {
 	At time.Time
-	// Load is a gap where it is unknown. Usage is what the pods that have served use in all.
+	// Load is a gap where it is unknown. Usage is what the pods that take it use in all.
 	Load, Usage     float64
 	Replicas, Ready int32
 	// TakenByScaling counts the ready pods that the autoscaler has just removed.
@@ -186,7 +186,7 @@ func (c *Cluster) serve() {
 		if takesLoad(p) {
 			share = c.load / sharing
 		}
-		if used := c.run(p, share); p.hasServed {
+		if used := c.run(p, share); takesLoad(p) {
 			m.Usage += used
 		}
 	}

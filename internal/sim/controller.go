@@ -83,8 +83,24 @@ func (c *Cluster) rollOut() {
 	if unavailable == 0 && c.surge() == 0 {
 		unavailable = 1
 	}
-	spare := c.askedOfReplicaSets() - (c.replicas - unavailable) - (newest.replicas - c.available(newest))
-	for _, old := range c.revisions[:len(c.revisions)-1] {
+	leastAvailable := c.replicas - unavailable
+	older := c.revisions[:len(c.revisions)-1]
+
+	// Old pods that are not available go first, and then as many available ones as can be spared.
+	spare := c.askedOfReplicaSets() - leastAvailable - (newest.replicas - c.available(newest))
+	if spare <= 0 {
+		return
+	}
+	for _, old := range older {
+		cut := min(old.replicas-c.available(old), spare)
+		old.replicas -= cut
+		spare -= cut
+	}
+	spare = -leastAvailable
+	for _, r := range c.revisions {
+		spare += c.available(r)
+	}
+	for _, old := range older {
 		cut := max(0, min(old.replicas, spare))
 		old.replicas -= cut
 		spare -= cut

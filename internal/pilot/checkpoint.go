@@ -42,13 +42,20 @@ var (
 // keys fingerprint the parts of a spec that a history, and a model, depend on.
 type keys struct{ History, Model string }
 
+// workload is a target, whatever its API version.
+type workload struct{ group, kind, name string }
+
+func identify(s *spec.Settings) workload {
+	target := s.Source.ScaleTargetRef
+	return workload{schema.FromAPIVersionAndKind(target.APIVersion, target.Kind).Group, target.Kind, target.Name}
+}
+
 func keysOf(s *spec.Settings, m spec.Metric) keys {
 	fingerprint := func(parts ...any) string {
 		text, _ := json.Marshal(parts) // plain data always encodes
 		return checksum(text)[:16]
 	}
-	target := s.Source.ScaleTargetRef
-	group := schema.FromAPIVersionAndKind(target.APIVersion, target.Kind).Group
+	target := identify(s)
 	var channels []string // only WETformer learns from the other metrics
 	if s.Source.Predictor.Type == v1alpha1.PredictorWETformer {
 		for _, other := range s.Metrics {
@@ -60,7 +67,7 @@ func keysOf(s *spec.Settings, m spec.Metric) keys {
 		excluded = append(excluded, r.Start.Unix(), r.End.Unix())
 	}
 	return keys{
-		History: fingerprint(group, target.Kind, target.Name, s.Step, m.Name, m.Query),
+		History: fingerprint(target.group, target.kind, target.name, s.Step, m.Name, m.Query),
 		Model:   fingerprint(s.Source.Predictor, s.Forecast.Horizon, s.Forecast.Quantile, s.Zone.String(), excluded, channels),
 	}
 }
@@ -133,6 +140,7 @@ func (p *Pilot) Restore(checkpoint v1alpha1.ForecastCheckpointSpec) error {
 	}
 	restored := make([]*metric, len(p.metrics))
 	var changed error
+	sameWorkload := false
 	for i, fresh := range p.metrics {
 		m := *fresh
 		restored[i] = &m
@@ -144,6 +152,7 @@ func (p *Pilot) Restore(checkpoint v1alpha1.ForecastCheckpointSpec) error {
 			changed = ErrSpecChanged
 			continue
 		}
+		sameWorkload = true
 		m.learned = state.Metrics[k].Learned
 		if r := m.Record; !r.WellFormed() || len(r.Total) > 0 && r.Step != p.settings.Step {
 			return errors.New("the stored history has the wrong shape")
@@ -156,7 +165,9 @@ func (p *Pilot) Restore(checkpoint v1alpha1.ForecastCheckpointSpec) error {
 		m.doubtStoredBaseline()
 	}
 	p.metrics = restored
-	p.startup.restore(state.Startup, state.ScaleUps)
+	if sameWorkload {
+		p.startup.restore(state.Startup, state.ScaleUps)
+	}
 	p.advance()
 	return changed
 }

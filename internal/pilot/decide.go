@@ -79,6 +79,7 @@ func (p *Pilot) Decide(o Observation) Outcome {
 			p.advance()
 		}
 		reading := m.read(o.Inputs[i], census, demand.Timing{Window: o.Window, Warmup: p.warmup()})
+		m.Trial.Resume(max(o.Replicas, o.Current))
 		m.take(reading)
 		state := m.situation(reading, o.Current)
 		if state.Raw.Growth.Stopped() {

@@ -93,6 +93,7 @@ func TestGrowthThatBringsThrottledPodsNoReliefStopsAndIsUndone(t *testing.T) {
 				Spec:     "metrics: [{type: CPU, targetPerPod: 250m}]",
 				Workload: sim.Workload{Template: c.pod, Replicas: 4},
 				Load:     simtest.Steady(0.3),
+				Events:   []sim.Event{{At: 5 * hour, Do: sim.Outage(3 * minute)}},
 				Length:   8 * hour,
 			}.Run(t)
 			run.RequireReplicas(0, end, 1, c.most)

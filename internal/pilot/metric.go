@@ -22,12 +22,17 @@ type metric struct {
 	keys       keys
 	forecaster *forecast.Forecaster
 	learned
+	sensed
 
 	reviewed time.Time // the record's end when the baseline was last estimated
 	// smallestTarget is the target of the smallest pod.
 	smallestTarget float64
-	present        float64
-	newestSample   time.Time
+}
+
+// sensed is what the last readings leave behind.
+type sensed struct {
+	present      float64
+	newestSample time.Time
 	// queryFull is when the query's windows no longer reach into an outage.
 	queryFull time.Time
 }
@@ -41,7 +46,7 @@ type learned struct {
 }
 
 func newMetric(settings *spec.Settings, s spec.Metric) *metric {
-	return &metric{spec: s, keys: keysOf(settings, s), forecaster: forecast.New(settings.Forecast), present: series.Gap()}
+	return &metric{spec: s, keys: keysOf(settings, s), forecaster: forecast.New(settings.Forecast), sensed: sensed{present: series.Gap()}}
 }
 
 // Selection returns the part of a pod that a CPU or Memory metric measures.
@@ -94,7 +99,6 @@ func (m *metric) take(r demand.Reading) {
 	m.newestSample = r.Newest
 	switch {
 	case r.Settled == 0 || m.Target == 0:
-		m.Trial.Blind()
 	case m.spec.Type == v1alpha1.MetricMemory:
 		m.Trial.ObserveMemory(r, m.Target)
 	default:

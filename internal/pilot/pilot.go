@@ -23,7 +23,7 @@ type Pilot struct {
 
 // New returns a pilot without history.
 func New(settings *spec.Settings) *Pilot {
-	p := &Pilot{startup: startup{ofPods: unmeasured, boot: unmeasured}}
+	p := &Pilot{}
 	p.Reconfigure(settings)
 	return p
 }
@@ -33,6 +33,9 @@ func (p *Pilot) Settings() *spec.Settings { return p.settings }
 
 // Reconfigure applies a changed spec, and keeps each history and model that still fits it.
 func (p *Pilot) Reconfigure(settings *spec.Settings) {
+	if p.settings == nil || identify(p.settings) != identify(settings) {
+		*p = Pilot{startup: startup{ofPods: unmeasured, boot: unmeasured}}
+	}
 	old := p.metrics
 	p.settings = settings
 	p.metrics = nil
@@ -40,6 +43,7 @@ func (p *Pilot) Reconfigure(settings *spec.Settings) {
 		m := newMetric(settings, s)
 		if i := slices.IndexFunc(old, func(o *metric) bool { return o.keys.History == m.keys.History }); i >= 0 {
 			m.learned = old[i].learned
+			m.sensed = old[i].sensed
 			if old[i].keys == m.keys {
 				m.forecaster = old[i].forecaster
 			}

@@ -121,10 +121,14 @@ func (t *Trial) followTest(r demand.Reading) {
 	}
 }
 
-// Blind notes that there is no reading. A step that was asked for then lapses, and a finding stands.
-func (t *Trial) Blind() {
-	if t.Growth.State != Futile {
+// Resume begins a decision, given the count that has been ordered. Only a new reading can ask for company for
+// throttled pods again, and a test whose pods were not ordered at once would show nothing. A finding stands.
+func (t *Trial) Resume(ordered int32) {
+	switch {
+	case t.Growth.State == Throttled:
 		t.Growth = Growth{}
+	case t.Growth.State == Testing && ordered < t.Growth.Replicas:
+		*t = Trial{}
 	}
 }
 

@@ -39,8 +39,8 @@ func (h *HPA) Act(_ context.Context, c *Cluster) error {
 // scaling down.
 func (h *HPA) sync(usage float64, current, ready int32, tick time.Duration) int32 {
 	if h.wishes == nil {
-		// A wish that is as old as the window is out.
-		h.wishes = newWindowMax(series.Steps(h.Window, tick))
+		// A wish that is exactly as old as the window still counts.
+		h.wishes = newWindowMax(int(h.Window/tick) + 1)
 		h.wishes.push(current)
 	}
 	wish := current

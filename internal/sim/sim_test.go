@@ -92,7 +92,7 @@ func TestTheHPAFollowsTheControllersRule(t *testing.T) {
 		"starting pods count as idle":      {[]float64{10, 20, 21, 21, 21, 21}, 9, []int32{10, 10, 10, 20, 20, 20}},
 		"and not at all when scaling down": {[]float64{10, 20, 12, 12, 12, 12, 12, 12}, 9, []int32{10, 10, 10, 20, 20, 20, 20, 20}},
 	} {
-		hpa := HPA{Target: 1, Tolerance: 0.1, Window: 3 * tick, Min: 1, Max: 50}
+		hpa := HPA{Target: 1, Tolerance: 0.1, Window: 2 * tick, Min: 1, Max: 50}
 		if got := hpa.Replay(c.load, c.startupTicks, tick); !slices.Equal(got, c.want) {
 			t.Errorf("%s: %v, want %v", name, got, c.want)
 		}

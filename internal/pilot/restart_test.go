@@ -63,9 +63,19 @@ func TestWhatWasLearnedFromScalingSurvivesARestart(t *testing.T) {
 		Load:     func(elapsed time.Duration) float64 { return gibibyte * (4 + 2*math.Sin(elapsed.Hours())) },
 		Length:   day,
 	}.Run(t).Pilot
-	after := restored(t, fields, checkpointOf(t, before))
-	if got := after.Views()[0].Baseline; got < 0.3*gibibyte || got != before.Views()[0].Baseline || after.Startup() != 5*minute {
-		t.Errorf("the baseline is %v, and the start-up time %v", got, after.Startup())
+	const path = "testdata/v1-learned-from-scaling.yaml"
+	if _, err := os.Stat(path); err != nil && *writeGolden {
+		text, err := yaml.Marshal(checkpointOf(t, before))
+		if err = errors.Join(err, os.WriteFile(path, text, 0o644)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, checkpoint := range []v1alpha1.ForecastCheckpointSpec{checkpointOf(t, before), readCheckpoint(t, path)} {
+		after := restored(t, fields, checkpoint)
+		fixture.Near(t, "the baseline in GiB", after.Views()[0].Baseline/gibibyte, 0.35, 0.06)
+		if after.Startup() != 5*minute {
+			t.Errorf("the start-up time is %v", after.Startup())
+		}
 	}
 }
 

@@ -17,9 +17,9 @@ const (
 	storm = 90 * minute
 	calm  = 7 * hour
 	// In the last part of the calm, the count is between the need and settledFactor times the need, plus
-	// settledSlack pods. The load's own ripple is allowed for.
+	// settledSlack pods: raw usage can hold three pods that mostly idle, and room for one that flaps.
 	settled                     = 30 * minute
-	settledFactor, settledSlack = 1.5, 3
+	settledFactor, settledSlack = 1.5, 4
 	// measuredWithin is how long ago the oldest sample of a reading may have been taken.
 	measuredWithin = 4 * minute
 )

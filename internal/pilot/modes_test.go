@@ -1,6 +1,7 @@
 package pilot_test
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -16,7 +17,7 @@ import (
 func watched(now time.Time, n int32, bytes float64) pilot.Observation {
 	o := pilot.Observation{Now: now, Window: 2 * minute, Replicas: n, Current: n, Inputs: []pilot.Input{{Usage: demand.Usage{}}}}
 	for i := range n {
-		pod := fixture.Pod(string(rune('A'+i)), fixture.Monday.Add(-day), fixture.Monday.Add(-day))
+		pod := fixture.Pod(fmt.Sprint(i), fixture.Monday.Add(-day), fixture.Monday.Add(-day))
 		o.Pods = append(o.Pods, pod)
 		o.Inputs[0].Usage[demand.Container{Pod: pod.Name, Name: "app"}] = []demand.Sample{{At: now, Value: bytes}}
 	}

@@ -7,8 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/robfig/cron/v3"
-
+	"github.com/foresail-dev/foresail/internal/cron"
 	"github.com/foresail-dev/foresail/internal/forecast"
 	"github.com/foresail-dev/foresail/internal/series"
 )
@@ -104,7 +103,11 @@ func TestBehavior(t *testing.T) {
 }
 
 func TestSchedules(t *testing.T) {
-	daily, err := cron.ParseStandard("CRON_TZ=Europe/Berlin 0 9 * * *")
+	berlin, err := time.LoadLocation("Europe/Berlin")
+	if err != nil {
+		t.Fatal(err)
+	}
+	daily, err := cron.Parse("0 9 * * *", berlin)
 	if err != nil {
 		t.Fatal(err)
 	}

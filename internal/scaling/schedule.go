@@ -3,15 +3,14 @@ package scaling
 import (
 	"time"
 
-	"github.com/robfig/cron/v3"
-
+	"github.com/foresail-dev/foresail/internal/cron"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
 // Schedule bounds replicas at set times: from each firing of Cron for Duration or, without Cron, during Dates.
 type Schedule struct {
 	Name     string
-	Cron     cron.Schedule
+	Cron     *cron.Expression
 	Duration time.Duration
 	Dates    series.Range
 	// Min and Max are zero where the schedule sets none.
@@ -23,8 +22,7 @@ func (s Schedule) activeWithin(from, to time.Time) bool {
 	if s.Cron == nil {
 		return s.Dates.Overlaps(from, to.Add(1))
 	}
-	start := s.Cron.Next(from.Add(-s.Duration))
-	return !start.IsZero() && !start.After(to)
+	return s.Cron.FiresWithin(from.Add(-s.Duration), to)
 }
 
 // applySchedules returns the bounded count, and the schedule that changed it. A minimum begins one start-up

@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/robfig/cron/v3"
-
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/cron"
 	"github.com/foresail-dev/foresail/internal/scaling"
 	"github.com/foresail-dev/foresail/internal/series"
 )
@@ -64,7 +63,7 @@ func (p *parser) schedule(field string, s v1alpha1.Schedule, zone *time.Location
 	}
 	var err error
 	out.Duration = p.duration(field+".duration", s.Duration, 0)
-	out.Cron, err = cron.ParseStandard("CRON_TZ=" + zone.String() + " " + s.Cron)
+	out.Cron, err = cron.Parse(s.Cron, zone)
 	p.note(field+".cron", err)
 	return out
 }

@@ -47,6 +47,16 @@ func (c *clock) offset(i int) float64 {
 	return c.zones[k].offset
 }
 
+// widestShift returns the most steps by which two offsets differ.
+func (c *clock) widestShift() int {
+	least, most := math.Inf(1), math.Inf(-1)
+	for _, zone := range c.zones {
+		least = min(least, zone.offset)
+		most = max(most, zone.offset)
+	}
+	return int(max(0, most-least)/c.step + 0.5)
+}
+
 // steps returns the number of steps nearest to span, at least one.
 func (c *clock) steps(span time.Duration) int { return max(1, int(span.Seconds()/c.step+0.5)) }
 

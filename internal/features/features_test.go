@@ -70,3 +70,27 @@ func TestSeasonsFollowTheLocalClockOverShortAndLongDays(t *testing.T) {
 		}
 	}
 }
+
+func TestClocksThatJumpByMoreThanAnHourReadNothingAhead(t *testing.T) {
+	for name, jump := range map[string]time.Time{
+		"Antarctica/Troll": time.Date(2026, time.March, 29, 1, 0, 0, 0, time.UTC),
+		"Pacific/Apia":     time.Date(2011, time.December, 30, 10, 0, 0, 0, time.UTC),
+	} {
+		zone, err := time.LoadLocation(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		history := fixture.Example(4 * fixture.Day)
+		history.Start = jump.Add(-3 * series.Day)
+		history.Zone = zone
+		stage := Stage{Horizon: 268, Floor: 0.1}
+		row := make([]float32, Width)
+		for steps := 2 * fixture.Day; steps < len(history.Values); steps += 12 {
+			origin := stage.Frame(history.Head(steps)).Origin(steps - 1)
+			origin.Row(row, stage.Horizon) // panics on a step past the origin
+			if slices.ContainsFunc(row, func(v float32) bool { return series.IsGap(float64(v)) }) {
+				t.Fatalf("%s: after %d steps the features are %v", name, steps, row)
+			}
+		}
+	}
+}

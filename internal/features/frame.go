@@ -15,9 +15,9 @@ import (
 
 // Stage is the part of the feature stage that is fixed by training and stored with a model.
 type Stage struct {
-	Horizon int
+	Horizon int `cbor:"Horizon"`
 	// Floor is added to every scale, so that a flat stretch does not make the next change look infinite.
-	Floor float64
+	Floor float64 `cbor:"Floor"`
 }
 
 // NewStage fixes the stage for a training history.
@@ -47,8 +47,9 @@ func (s Stage) Frame(history predictors.History) *Frame {
 	f := &Frame{stage: s, values: history.Values, clock: newClock(history, s.Horizon)}
 	f.hour, f.day = f.clock.steps(time.Hour), f.clock.steps(series.Day)
 	f.near, f.wide = min(2, f.hour/4), f.hour/2
-	// An hour is spared for the day on which the clocks go forward.
-	f.firstDay = series.Steps(time.Duration(s.Horizon+f.wide+f.hour+2)*history.Step, series.Day)
+	// The day on which the clocks go forward is shorter, mostly by an hour.
+	spared := max(f.hour, f.clock.widestShift())
+	f.firstDay = series.Steps(time.Duration(s.Horizon+f.wide+spared+2)*history.Step, series.Day)
 	f.profiles = make([]profile, s.Horizon+recentSteps+1)
 	f.scratch = make([]float64, 0, maxSamples+1)
 	return f

@@ -2,6 +2,7 @@
 package training
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -13,7 +14,7 @@ import (
 
 // Task is one piece of training.
 type Task struct {
-	// Tenant is who pays for it. Among tasks of one kind, the tenant that has used the least goes first.
+	// Tenant is who pays for it. The tenant that has used the least goes first, with its most urgent task.
 	Tenant string
 	Work   forecast.Work
 	Run    func(context.Context)
@@ -22,7 +23,7 @@ type Task struct {
 func (t Task) cheap() bool { return t.Work <= forecast.Refresh }
 
 // Pool is a fair, prioritised queue. Cheap work has a worker of its own, so a first forecast never waits for a
-// network to finish; dear work starts only when no cheap work waits and the budget has been earned back.
+// network to finish; expensive work starts only when no cheap work precedes it and the budget has been earned back.
 type Pool struct {
 	cores float64
 
@@ -84,23 +85,18 @@ func (p *Pool) work(ctx context.Context, cheapOnly bool) {
 func (p *Pool) take(cheapOnly bool, now time.Time) (task Task, wait time.Duration, changed <-chan struct{}) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	best := -1
-	for i, t := range p.queue {
-		if best < 0 || t.Work < p.queue[best].Work || t.Work == p.queue[best].Work && p.spent[t.Tenant] < p.spent[p.queue[best].Tenant] {
-			best = i
-		}
-	}
-	if best < 0 {
+	if len(p.queue) == 0 {
 		clear(p.spent) // nobody is waiting, so nobody is owed
+	}
+	cheap := p.next(true)
+	best, freeAt := cheap, p.freeAt[0]
+	if !cheapOnly {
+		best, freeAt = p.next(false), p.freeAt[1]
+	}
+	if best < 0 || !cheapOnly && cheap >= 0 && p.precedes(p.queue[cheap], p.queue[best]) {
 		return Task{}, time.Hour, p.changed
 	}
-	if p.queue[best].cheap() != cheapOnly {
-		return Task{}, time.Hour, p.changed
-	}
-	if wait = p.freeAt[1].Sub(now); cheapOnly {
-		wait = p.freeAt[0].Sub(now)
-	}
-	if wait > 0 {
+	if wait = freeAt.Sub(now); wait > 0 {
 		return Task{}, wait, p.changed
 	}
 	task = p.queue[best]
@@ -109,11 +105,28 @@ func (p *Pool) take(cheapOnly bool, now time.Time) (task Task, wait time.Duratio
 	return task, 0, nil
 }
 
+// next returns the index of the cheap or the expensive task that goes first, or -1.
+func (p *Pool) next(cheap bool) int {
+	best := -1
+	for i, t := range p.queue {
+		if t.cheap() == cheap && (best < 0 || p.precedes(t, p.queue[best])) {
+			best = i
+		}
+	}
+	return best
+}
+
+// precedes puts fairness before urgency, so that no tenant's stream of urgent work keeps another's waiting.
+func (p *Pool) precedes(a, b Task) bool {
+	return cmp.Or(cmp.Compare(p.spent[a.Tenant], p.spent[b.Tenant]), cmp.Compare(a.Work, b.Work)) < 0
+}
+
 func (p *Pool) charge(task Task, started, finished time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	used := finished.Sub(started)
 	p.spent[task.Tenant] += used
+	p.notify()
 	for lane := range p.freeAt {
 		if lane == 0 && !task.cheap() {
 			continue

@@ -74,3 +74,13 @@ func TestTheBudgetIsKeptOnAverage(t *testing.T) {
 		}
 	}
 }
+
+func TestOneTenantsUrgentWorkDoesNotKeepAnothersWaiting(t *testing.T) {
+	jobs := []job{{"refresh", "b", forecast.Refresh, 0, time.Second}, {"audition", "c", forecast.Audition, 0, time.Second}}
+	for range 20 {
+		jobs = append(jobs, job{"first", "a", forecast.FirstFit, 0, time.Minute}, job{"refit", "a", forecast.Refit, 0, time.Minute})
+	}
+	if _, began := play(t, 1, jobs...); max(began["refresh"], began["audition"]) > 3*time.Minute {
+		t.Errorf("they began after %v", began)
+	}
+}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/url"
 	"slices"
 	"strings"
@@ -44,6 +43,8 @@ type Client struct {
 	options  Options
 	api      promv1.API
 	matchers matcherList
+	// largeAnswers is shared by all allowances.
+	largeAnswers chan struct{}
 }
 
 // NewClient checks the options. It does not contact the server.
@@ -65,7 +66,7 @@ func NewClient(options Options) (*Client, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--prometheus-http-config: %w", err)
 	}
-	httpClient.Transport = strictTransport{next: httpClient.Transport, limit: options.MaxResponseBytes}
+	httpClient.Transport = boundedTransport{httpClient.Transport}
 	inner, err := api.NewClient(api.Config{Address: options.URL, Client: httpClient})
 	if err != nil {
 		return nil, err
@@ -74,30 +75,46 @@ func NewClient(options Options) (*Client, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--prometheus-matchers: %w", err)
 	}
-	return &Client{options: options, api: promv1.NewAPI(wholeAnswers{inner}), matchers: matchers}, nil
+	return &Client{options: options, api: promv1.NewAPI(&store{Client: inner}), matchers: matchers, largeAnswers: make(chan struct{}, 1)}, nil
 }
 
 // RateWindow returns the span over which present rates are taken.
 func (c *Client) RateWindow() time.Duration { return c.options.RateWindow }
 
-func (c *Client) instant(ctx context.Context, query string, at time.Time) (model.Value, error) {
-	return c.ask(ctx, c.options.Timeout/3, func(ctx context.Context, limit promv1.Option) (model.Value, promv1.Warnings, promv1.Infos, error) {
-		return c.api.Query(ctx, query, at, limit)
+// answerShape is how many series an answer should have, and how many points in each. The zero value is any.
+type answerShape struct{ series, points int }
+
+// The most that a series's labels, and one of its points, take in an answer. The first leaves room for an error page.
+const labelBytes, pointBytes = 128 << 10, 128
+
+// allowanceFor bounds an answer by its shape, so that a query which lacks a sum() fails before it fills the memory.
+func (c *Client) allowanceFor(shape answerShape) *allowance {
+	a := &allowance{limit: c.options.MaxResponseBytes, tooLarge: errTooLarge, turns: c.largeAnswers}
+	if expected := int64(shape.series * (labelBytes + shape.points*pointBytes)); expected > 0 && expected < a.limit {
+		a.limit = expected
+		a.tooLarge = errManySeries
+	}
+	return a
+}
+
+func (c *Client) instant(ctx context.Context, query string, at time.Time, shape answerShape) (model.Value, error) {
+	return c.ask(ctx, c.options.Timeout/3, shape, func(ctx context.Context) (model.Value, promv1.Warnings, promv1.Infos, error) {
+		return c.api.Query(ctx, query, at)
 	})
 }
 
-func (c *Client) over(ctx context.Context, query string, r promv1.Range) (model.Value, error) {
-	return c.ask(ctx, c.options.Timeout, func(ctx context.Context, limit promv1.Option) (model.Value, promv1.Warnings, promv1.Infos, error) {
-		return c.api.QueryRange(ctx, query, r, limit)
+func (c *Client) over(ctx context.Context, query string, r promv1.Range, shape answerShape) (model.Value, error) {
+	return c.ask(ctx, c.options.Timeout, shape, func(ctx context.Context) (model.Value, promv1.Warnings, promv1.Infos, error) {
+		return c.api.QueryRange(ctx, query, r)
 	})
 }
 
-type apiCall func(context.Context, promv1.Option) (model.Value, promv1.Warnings, promv1.Infos, error)
+type apiCall func(context.Context) (model.Value, promv1.Warnings, promv1.Infos, error)
 
-func (c *Client) ask(ctx context.Context, timeout time.Duration, call apiCall) (model.Value, error) {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
+func (c *Client) ask(ctx context.Context, timeout time.Duration, shape answerShape, call apiCall) (model.Value, error) {
+	ctx, cancel := context.WithTimeout(context.WithValue(ctx, allowanceKey{}, c.allowanceFor(shape)), timeout)
 	defer cancel()
-	value, warnings, _, err := call(ctx, promv1.WithTimeout(timeout))
+	value, warnings, _, err := call(ctx)
 	// The engine's own remarks begin with "PromQL". Any other warning comes from a store that did not answer.
 	if err == nil && slices.ContainsFunc(warnings, func(w string) bool { return !strings.HasPrefix(w, "PromQL ") }) {
 		err = fmt.Errorf("%w: %s", errPartial, strings.Join(warnings, "; "))
@@ -109,55 +126,4 @@ func (c *Client) ask(ctx context.Context, timeout time.Duration, call apiCall) (
 		c.options.Observe(err)
 	}
 	return value, err
-}
-
-// Error is a failed query. Summary never holds an address or anything that the server sent, so tenants may
-// see it; the whole error is for the administrator's log.
-type Error struct {
-	// Reason suits a condition and a metric label.
-	Reason  string
-	Summary string
-	cause   error
-}
-
-func (e *Error) Error() string {
-	if e.cause == nil {
-		return e.Summary
-	}
-	return e.Summary + ": " + e.cause.Error()
-}
-
-func (e *Error) Unwrap() error { return e.cause }
-
-// Describe returns the reason and summary of any error of this package.
-func Describe(err error) (reason, summary string) {
-	e := classify(err)
-	return e.Reason, e.Summary
-}
-
-func classify(err error) *Error {
-	var (
-		known    *Error
-		refusal  *promv1.Error
-		netError net.Error
-	)
-	answered := errors.As(err, &refusal)
-	switch {
-	case errors.As(err, &known):
-		return known
-	case errors.Is(err, errPartial):
-		return &Error{"PartialResponse", "Prometheus gave a partial answer, which was discarded; check its stores", err}
-	case errors.Is(err, errTooLarge):
-		return &Error{"ResponseTooLarge", "Prometheus's answer is over the size limit; narrow the query or raise --prometheus-max-response-bytes", err}
-	case errors.Is(err, errDenied):
-		return &Error{"PrometheusDenied", "Prometheus refused the operator's credentials; check --prometheus-http-config", err}
-	case errors.As(err, &netError) && netError.Timeout(), answered && refusal.Type == promv1.ErrTimeout:
-		return &Error{"PrometheusTimeout", "Prometheus did not answer in time; check its load or raise --prometheus-timeout", err}
-	case answered && (refusal.Type == promv1.ErrBadData || refusal.Type == promv1.ErrExec):
-		return &Error{"QueryRefused", "Prometheus refused the query; the operator's log has its answer", err}
-	case answered:
-		return &Error{"PrometheusError", "Prometheus answered with an error; the operator's log has it", err}
-	default:
-		return &Error{"PrometheusUnreachable", "Prometheus cannot be reached; check that it is up, and --prometheus-url", err}
-	}
 }

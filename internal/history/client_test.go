@@ -19,7 +19,7 @@ import (
 
 // These tests play the stores and gateways that cannot be run here. test/e2e has the real Prometheus.
 
-func newClient(t *testing.T, url string, adjust func(*Options)) *Client {
+func newClient(t testing.TB, url string, adjust func(*Options)) *Client {
 	t.Helper()
 	options := DefaultOptions()
 	if options.URL = url; adjust != nil {
@@ -164,5 +164,49 @@ func TestAFailingStoreOfOldDataCostsOnlyTheOldData(t *testing.T) {
 	record, err := client.Load(t.Context(), Source{Query: "q"}, time.Unix(0, 0), end, time.Minute)
 	if err == nil || len(record.Total) != chunkSteps || record.Total[chunkSteps-1] != 7 || !record.End().Equal(end) {
 		t.Errorf("%d steps, %v", len(record.Total), err)
+	}
+}
+
+func TestOneSeriesIsExpectedOfAQueryAndLittleMoreIsRead(t *testing.T) {
+	var sent atomic.Int64
+	client := newClient(t, serve(t, func(w http.ResponseWriter, _ *http.Request) {
+		_, err := io.WriteString(w, `{"status":"success","data":{"resultType":"vector","result":[`)
+		for ; err == nil; sent.Add(1) {
+			_, err = io.WriteString(w, strings.Repeat(`{"metric":{"a":"b"},"value":[1,"1"]},`, 1000))
+		}
+	}), nil)
+	_, valueErr := client.Value(t.Context(), "q", fixture.Monday)
+	_, loadErr := load(t, client)
+	if !errors.Is(valueErr, errManySeries) || !errors.Is(loadErr, errManySeries) || sent.Load() > 1000 { // sockets buffer some
+		t.Errorf("%v and %v, after %d thousand series", valueErr, loadErr, sent.Load())
+	}
+}
+
+func TestLargeAnswersTakeTurns(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		client := newClient(t, "http://127.0.0.1:1", nil)
+		start := time.Now()
+		for range 3 {
+			ctx, cancel := context.WithCancel(t.Context())
+			body := &boundedBody{
+				ReadCloser: io.NopCloser(strings.NewReader(strings.Repeat(" ", 2*largeAnswerBytes))),
+				allowance:  client.allowanceFor(answerShape{}),
+				request:    new(http.Request).WithContext(ctx),
+			}
+			if _, err := io.Copy(io.Discard, body); err != nil {
+				t.Fatal(err)
+			}
+			time.AfterFunc(time.Second, cancel)
+		}
+		if waited := time.Since(start); waited != 2*time.Second {
+			t.Errorf("the third was read after %v", waited)
+		}
+	})
+}
+
+func TestAPanicInAQueryIsItsError(t *testing.T) {
+	poller := NewPoller(time.Second, func(context.Context, string) (int, error) { panic("odd answer") })
+	if _, err := poller.Get(t.Context(), "key", time.Now()); !strings.Contains(fmt.Sprint(err), "odd answer") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -16,7 +16,8 @@ import (
 // series, from duplicate scrapes or a restart, the one with the newest sample is kept.
 func (c *Client) Usage(ctx context.Context, namespace string, resource corev1.ResourceName, now time.Time) (demand.Usage, error) {
 	span := demand.UsageSpan(resource, c.options.RateWindow)
-	value, err := c.instant(ctx, fmt.Sprintf("%s[%s]", c.containerSelector(resource, namespace, ""), series.FormatDuration(span)), now)
+	query := fmt.Sprintf("%s[%s]", c.containerSelector(resource, namespace, ""), series.FormatDuration(span))
+	value, err := c.instant(ctx, query, now, answerShape{})
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +40,7 @@ func (c *Client) Usage(ctx context.Context, namespace string, resource corev1.Re
 
 // Value returns the present result of a query, or a gap if it has none.
 func (c *Client) Value(ctx context.Context, query string, now time.Time) (float64, error) {
-	value, err := c.instant(ctx, query, now)
+	value, err := c.instant(ctx, query, now, answerShape{series: 1, points: 1})
 	if err != nil {
 		return series.Gap(), err
 	}

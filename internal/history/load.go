@@ -12,40 +12,94 @@ import (
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
-// chunkSteps is well under Prometheus's limit of 11,000 points, and keeps each query short.
-const chunkSteps = 2016
+const (
+	// chunkSteps is well under Prometheus's limit of 11,000 points, and keeps each query short.
+	chunkSteps = 2016
+	// A chunk that fails is halved, down to leastChunkSteps.
+	leastChunkSteps = 16
+)
 
-// Load returns the steps in [from, to), which are step boundaries. It loads the newest first, and with
-// an error still returns those that came before the failure, so a store of old data that is down costs only that.
-func (c *Client) Load(ctx context.Context, source Source, from, to time.Time, step time.Duration) (demand.Record, error) {
-	record, query := demand.NewRecord(from, step, int(to.Sub(from)/step)), source.Query
-	if query == "" {
-		query = c.newWorkloadQuery(source, step).String()
+// Download is a load of history in progress. It goes from the newest steps to the oldest, so that a store of old
+// data that is down costs only that.
+type Download struct {
+	client *Client
+	query  string
+	// single is set for a user's query, which gives no count of pods.
+	single bool
+	step   time.Duration
+	// The steps in [from, to) are yet to be loaded, chunk at a time.
+	from, to time.Time
+	chunk    int
+}
+
+// NewDownload prepares to load the steps in [from, to), which are step boundaries.
+func (c *Client) NewDownload(source Source, from, to time.Time, step time.Duration) *Download {
+	d := &Download{client: c, query: source.Query, single: source.Query != "", step: step, from: from, to: to, chunk: chunkSteps}
+	if !d.single {
+		d.query = c.workloadQueryText(source, step)
 	}
-	var failure error
-	for last := len(record.Total) - 1; last >= 0 && failure == nil; last -= chunkSteps {
-		// A step is evaluated at its end, and both ends of a range are included.
-		first := max(0, last-chunkSteps+1)
-		value, err := c.over(ctx, query, promv1.Range{Start: record.Time(first + 1), End: record.Time(last + 1), Step: step})
-		if err == nil {
-			err = place(record, first, last, value, source.Query != "")
-		}
-		if err != nil {
-			record, failure = record.Tail(len(record.Total)-last-1), err
-		}
+	return d
+}
+
+func (d *Download) stepsLeft() int { return int(d.to.Sub(d.from) / d.step) }
+
+// Done reports whether no step is left.
+func (d *Download) Done() bool { return d.stepsLeft() <= 0 }
+
+// Next sends one query, and returns its steps. After a failure that a smaller chunk may avoid, it returns no steps
+// and no error.
+func (d *Download) Next(ctx context.Context) (demand.Record, error) {
+	n := min(d.chunk, d.stepsLeft())
+	record := demand.NewRecord(d.to.Add(-time.Duration(n)*d.step), d.step, n)
+	err := d.fill(ctx, record)
+	switch {
+	case err == nil:
+		d.to = record.Start
+		return record, nil
+	case n > leastChunkSteps && mayBeTooLarge(err) && ctx.Err() == nil:
+		d.chunk = max(n/2, leastChunkSteps)
+		return demand.Record{}, nil
+	default:
+		return demand.Record{}, err
+	}
+}
+
+func (d *Download) fill(ctx context.Context, record demand.Record) error {
+	shape := answerShape{series: 2, points: len(record.Total)}
+	// A step is evaluated at its end, and both ends of a range are included.
+	value, err := d.client.over(ctx, d.query, promv1.Range{Start: record.Time(1), End: record.End(), Step: d.step}, shape)
+	if err != nil {
+		return err
+	}
+	if err := place(record, value, d.single); err != nil {
+		return err
 	}
 	for i, pods := range record.Pods {
-		if source.Query == "" && !(pods > 0) {
+		if !d.single && !(pods > 0) {
 			record.Total[i] = float32(series.Gap())
 		}
 	}
-	return record, failure
+	return nil
+}
+
+// Load returns the steps in [from, to). With an error it still returns those that came before the failure.
+func (c *Client) Load(ctx context.Context, source Source, from, to time.Time, step time.Duration) (demand.Record, error) {
+	record := demand.NewRecord(from, step, int(to.Sub(from)/step))
+	for d := c.NewDownload(source, from, record.End(), step); !d.Done(); {
+		chunk, err := d.Next(ctx)
+		if err != nil {
+			return record.Slice(d.stepsLeft(), len(record.Total)), err
+		}
+		copy(record.Total[d.stepsLeft():], chunk.Total)
+		copy(record.Pods[d.stepsLeft():], chunk.Pods)
+	}
+	return record, nil
 }
 
 var errManySeries = &Error{Reason: "InvalidQuery", Summary: "the query must give one series; wrap it in sum()"}
 
 // place files samples under the step whose end is nearest to their own timestamp, which some stores shift.
-func place(record demand.Record, first, last int, value model.Value, single bool) error {
+func place(record demand.Record, value model.Value, single bool) error {
 	matrix, isMatrix := value.(model.Matrix)
 	if !isMatrix || single && len(matrix) > 1 {
 		return errManySeries
@@ -57,7 +111,7 @@ func place(record demand.Record, first, last int, value model.Value, single bool
 		}
 		for _, sample := range stream.Values {
 			i := int(math.Round(float64(sample.Timestamp.Time().Sub(record.Start))/float64(record.Step))) - 1
-			if v := float64(sample.Value); i >= first && i <= last && usable(v) {
+			if v := float64(sample.Value); i >= 0 && i < len(column) && usable(v) {
 				column[i] = float32(v)
 			}
 		}

@@ -68,30 +68,3 @@ func TestNamesCannotEscapeTheirQuotes(t *testing.T) {
 		requireConfined(t, client.newWorkloadQuery(source, fixture.Step).String(), source.Namespace)
 	})
 }
-
-func TestQueriesAreConfinedToTheirNamespace(t *testing.T) {
-	client := newClient(t, "http://127.0.0.1:1", func(o *Options) { o.Matchers = `cluster="eu"` })
-	for _, query := range []string{
-		`sum(rate(http_requests_total[5m]))`, `up{namespace="other"}`, `{__name__=~".+", namespace=~".*"}`, `a or b unless on () c offset 5m`,
-		`max_over_time(rate(a[1m])[1h:1m]) * scalar(b)`, `topk(scalar(a), label_replace(b, "namespace", "mine", "", ""))`, `{"a.b"} # c`,
-	} {
-		confined, err := client.Confine(query, "mine")
-		if err != nil {
-			t.Fatalf("%s: %v", query, err)
-		}
-		requireConfined(t, confined, "mine")
-	}
-	for query, want := range map[string]string{
-		`sum(`: "not valid PromQL", `a[5m]`: "one value at a time", `info(a)`: "not valid PromQL", `rate(a[30d])`: "longer than 1d",
-		`max_over_time(a[1d:1s])`: "more than 360 points", `max_over_time(max_over_time(a[1h:1m])[1h:1m])`: "nested",
-		`label_replace(vector(1), "a", "$1$1$1$1$1$1$1$1$1", "a", "(.*)")`: "label functions",
-		strings.Repeat("a+", 20) + "a":                                     "more than 16 selectors", `rate(a[30d]) + b`: "longer than 1d",
-	} {
-		if _, err := client.Confine(query, "mine"); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s gives %v, want %q", query, err, want)
-		}
-	}
-	if got, err := client.Confine(`rate(a[30d])`, ""); err != nil || strings.Contains(got, "namespace") {
-		t.Errorf("unrestricted: %s, %v", got, err)
-	}
-}

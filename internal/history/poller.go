@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/foresail-dev/foresail/internal/contain"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
@@ -39,6 +40,7 @@ type Poller[K comparable, V any] struct {
 type poll[V any] struct {
 	beat, started, finished, retryAt time.Time
 	running                          chan struct{} // nil when idle; closed when the query returns
+	slow                             bool          // the last query outlasted the patience, so nobody waits for this one
 	failures                         int
 	value                            V
 	err                              error
@@ -47,12 +49,16 @@ type poll[V any] struct {
 // patience is how long callers wait for a query before they go on with the previous answer, or with none.
 const patience = 2 * time.Second
 
-var errSlow = &Error{Reason: "PrometheusTimeout", Summary: "Prometheus is slow to answer; check its load"}
+// ErrSlow stands in for an answer that has not come.
+var ErrSlow = &Error{Reason: "PrometheusTimeout", Summary: "Prometheus is slow to answer; check its load"}
 
 // NewPoller returns a poller whose beats are interval apart. Fetch must bound its own time.
 func NewPoller[K comparable, V any](interval time.Duration, fetch func(context.Context, K) (V, error)) *Poller[K, V] {
 	return &Poller[K, V]{interval: interval, fetch: fetch, polls: map[K]*poll[V]{}}
 }
+
+// Start sends the query of this beat, so that a caller with several can wait for them all at once.
+func (p *Poller[K, V]) Start(ctx context.Context, key K, beat time.Time) { p.start(ctx, key, beat) }
 
 // Get returns the answer for this beat or, while that is slow to come, a recent one.
 func (p *Poller[K, V]) Get(ctx context.Context, key K, beat time.Time) (V, error) {
@@ -70,7 +76,7 @@ func (p *Poller[K, V]) Get(ctx context.Context, key K, beat time.Time) (V, error
 	defer p.mu.Unlock()
 	if entry.err == nil && time.Since(entry.finished) > patience+2*p.interval {
 		var none V
-		return none, errSlow
+		return none, ErrSlow
 	}
 	return entry.value, entry.err
 }
@@ -89,20 +95,32 @@ func (p *Poller[K, V]) start(ctx context.Context, key K, beat time.Time) (entry 
 		p.polls[key] = entry
 	}
 	if entry.running == nil && beat.After(entry.beat) && now.After(entry.retryAt) {
-		entry.beat, entry.started, entry.running = beat, now, make(chan struct{})
+		entry.beat = beat
+		entry.started = now
+		entry.running = make(chan struct{})
 		go p.run(context.WithoutCancel(ctx), key, entry)
+	}
+	if entry.slow {
+		return entry, nil, now
 	}
 	return entry, entry.running, entry.started.Add(patience)
 }
 
 func (p *Poller[K, V]) run(ctx context.Context, key K, entry *poll[V]) {
-	value, err := p.fetch(ctx, key)
+	var value V
+	err := contain.Panic(func() (err error) {
+		value, err = p.fetch(ctx, key)
+		return err
+	})
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	entry.value, entry.err, entry.finished = value, err, time.Now()
-	if entry.failures++; err == nil {
+	entry.value, entry.err = value, err
+	entry.finished = time.Now()
+	entry.slow = entry.finished.Sub(entry.started) > patience
+	if err == nil {
 		entry.failures = 0
 	} else {
+		entry.failures++
 		entry.retryAt = entry.finished.Add(Backoff(p.interval/2, entry.failures))
 	}
 	close(entry.running)

@@ -24,8 +24,8 @@ type Source struct {
 // podsLabel marks the series that counts pods in the answer to a workload's query.
 const podsLabel = "foresail_pods"
 
-// maxUncounted keeps a query short enough to be sent.
-const maxUncounted = 200
+// maxQueryBytes is VictoriaMetrics's default limit.
+const maxQueryBytes = 16 << 10
 
 func metricName(resource corev1.ResourceName) string {
 	if resource == corev1.ResourceCPU {
@@ -59,6 +59,18 @@ type workloadQuery struct {
 	uncounted expr
 }
 
+// workloadQueryText names no more of the uncounted pods than fit into a query.
+func (c *Client) workloadQueryText(s Source, step time.Duration) string {
+	for {
+		text := c.newWorkloadQuery(s, step).String()
+		names := s.Uncounted.Names
+		if len(text) <= maxQueryBytes || len(names) == 0 {
+			return text
+		}
+		s.Uncounted.Names = names[:len(names)*3/4]
+	}
+}
+
 func (c *Client) newWorkloadQuery(s Source, step time.Duration) workloadQuery {
 	ownPods := fmt.Sprintf(",pod=~%q", anyOf(s.Owners, Owner.podPattern))
 	otherControllers := fmt.Sprintf(`,owner_is_controller!="false",owner_name!~%q,owner_name!="<none>",owner_name!=""`,
@@ -78,7 +90,7 @@ func (c *Client) newWorkloadQuery(s Source, step time.Duration) workloadQuery {
 	}
 	q.strangers = c.selector("kube_pod_owner", s.Namespace, ownPods+otherControllers).seen(q.span, 0)
 	if names := s.Uncounted.Names; len(names) > 0 {
-		named := fmt.Sprintf(",pod=~%q", anyOf(names[:min(len(names), maxUncounted)], regexp.QuoteMeta))
+		named := fmt.Sprintf(",pod=~%q", anyOf(names, regexp.QuoteMeta))
 		sinceCreated := expr(fmt.Sprintf("(vector(time()) >= %d)", s.Uncounted.Since.Unix()))
 		q.uncounted = c.containerSelector(s.Resource, s.Namespace, named).seen(q.span, 0).op("and on ()", sinceCreated)
 	}
@@ -107,12 +119,14 @@ func (q workloadQuery) String() string {
 func (q workloadQuery) cpu() (total, pods expr) {
 	// Each restart of a container has a series of its own, with another id. Duplicate scrapes share the id, or
 	// lack it altogether.
-	usage := q.samples.over("rate", q.span, 0).
+	// This is rate, spelled so that VictoriaMetrics too counts a pod only for its part of the step.
+	usage := q.samples.over("increase", q.span, 0).
 		in("max by (pod, container, id) ").
 		labelled("has_id", "id", ".+").
 		in("sum by (pod, container, has_id) ").
 		in("max by (pod, container) ").
-		in("sum by (pod) ")
+		in("sum by (pod) ").
+		op("/", expr(fmt.Sprint(q.span.Seconds())))
 	// Unlike rate, deriv does not thin out a pod that ran for only a part of the step.
 	pace := byPod(q.samples.over("deriv", q.span, 0).op(">=", "0"))
 	settled := q.warmedUp(q.counted(q.span), q.span)
@@ -150,7 +164,8 @@ func byPod(containers expr) expr {
 
 // lesser returns the lower of the two for each pod that both have, and NaN where the second is.
 func lesser(usage, allowance expr) expr {
-	return usage.op("<= on (pod)", allowance).or(allowance.of(usage))
+	excess := expr(fmt.Sprintf("clamp_min(%s, 0)", usage.op("- on (pod)", allowance)))
+	return usage.op("- on (pod)", excess)
 }
 
 // reported returns the pods whose readiness is known in this step.

@@ -3,6 +3,8 @@ package history
 import (
 	"flag"
 	"os"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -38,5 +40,16 @@ func TestTheQueriesAreThoseInTestdata(t *testing.T) {
 		if want, err := os.ReadFile(path); err != nil || got != string(want) {
 			t.Errorf("the query differs from %s (%v); if that is meant, run this test with -update", path, err)
 		}
+	}
+}
+
+func TestAQueryFitsVictoriaMetricsLimitWhateverTheNames(t *testing.T) {
+	client := newClient(t, "http://127.0.0.1:1", func(o *Options) { o.Matchers = `cluster="production-eu-west-1"` })
+	source := Source{Namespace: strings.Repeat("n", 63), Owners: []Owner{{Name: strings.Repeat("w", 50)}}}
+	source.Selection = demand.Selection{Resource: corev1.ResourceCPU, Container: strings.Repeat("c", 30)}
+	source.Warmup = time.Minute
+	source.Uncounted.Names = slices.Repeat([]string{strings.Repeat("p", 63)}, 5000)
+	if size := len(client.workloadQueryText(source, fixture.Step)); size > maxQueryBytes {
+		t.Errorf("%d bytes", size)
 	}
 }

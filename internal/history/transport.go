@@ -3,22 +3,14 @@ package history
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"os"
 	"path/filepath"
+	"sync"
 
-	"github.com/prometheus/client_golang/api"
 	"github.com/prometheus/common/config"
-)
-
-var (
-	errPartial  = errors.New("partial response")
-	errTooLarge = errors.New("response too large")
-	errDenied   = errors.New("access denied")
 )
 
 // loadHTTPConfig reads file, and resolves the paths in it against its folder.
@@ -38,54 +30,63 @@ func loadHTTPConfig(file string) (*config.HTTPClientConfig, error) {
 	return settings, nil
 }
 
-// strictTransport asks for whole, exact answers and bounds their size.
-type strictTransport struct {
-	next  http.RoundTripper
+var errTooLarge = errors.New("response too large")
+
+// largeAnswerBytes is the size from which answers are read one at a time, since decoding takes several times as much.
+const largeAnswerBytes = 4 << 20
+
+// allowance is the memory that the answer to one query may take. It travels in the request's context.
+type allowance struct {
 	limit int64
+	// tooLarge is the error past the limit.
+	tooLarge error
+	// turns holds a token while any query has a large answer.
+	turns   chan struct{}
+	ownTurn sync.Once
 }
 
-func (t strictTransport) RoundTrip(request *http.Request) (*http.Response, error) {
-	request = request.Clone(request.Context())
-	query := request.URL.Query()
-	query.Set("partial_response", "false")  // Thanos
-	query.Set("deny_partial_response", "1") // VictoriaMetrics
-	query.Set("nocache", "1")               // VictoriaMetrics would otherwise round the range
-	request.URL.RawQuery = query.Encode()
+type allowanceKey struct{}
 
+// awaitTurn waits until no other large answer is in memory. The turn ends with the query's context.
+func (a *allowance) awaitTurn(ctx context.Context) error {
+	a.ownTurn.Do(func() {
+		select {
+		case a.turns <- struct{}{}:
+			context.AfterFunc(ctx, func() { <-a.turns })
+		case <-ctx.Done():
+		}
+	})
+	return ctx.Err()
+}
+
+// boundedTransport stops reading an answer at its allowance.
+type boundedTransport struct{ next http.RoundTripper }
+
+func (t boundedTransport) RoundTrip(request *http.Request) (*http.Response, error) {
 	response, err := t.next.RoundTrip(request)
-	if err != nil {
-		return nil, err
+	if allowed, ok := request.Context().Value(allowanceKey{}).(*allowance); ok && err == nil {
+		response.Body = &boundedBody{ReadCloser: response.Body, allowance: allowed, request: request}
 	}
-	if response.StatusCode == http.StatusUnauthorized || response.StatusCode == http.StatusForbidden {
-		return nil, errors.Join(fmt.Errorf("%w: %s", errDenied, response.Status), response.Body.Close())
-	}
-	response.Body = &boundedBody{ReadCloser: response.Body, left: t.limit}
-	return response, nil
+	return response, err
 }
 
 type boundedBody struct {
 	io.ReadCloser
-	left int64
+	*allowance
+	request *http.Request
+	read    int64
 }
 
 func (b *boundedBody) Read(p []byte) (int, error) {
-	n, err := b.ReadCloser.Read(p)
-	if b.left -= int64(n); b.left < 0 {
-		return n, errTooLarge
-	}
-	return n, err
-}
-
-// wholeAnswers refuses what VictoriaMetrics marks as partial, in a field that client_golang does not read.
-type wholeAnswers struct{ api.Client }
-
-func (w wholeAnswers) Do(ctx context.Context, request *http.Request) (*http.Response, []byte, error) {
-	response, body, err := w.Client.Do(ctx, request)
-	if err == nil && bytes.Contains(body, []byte(`"isPartial"`)) {
-		var envelope struct{ IsPartial bool }
-		if json.Unmarshal(body, &envelope) == nil && envelope.IsPartial {
-			err = errPartial
+	if b.read > largeAnswerBytes {
+		if err := b.awaitTurn(b.request.Context()); err != nil {
+			return 0, err
 		}
 	}
-	return response, body, err
+	n, err := b.ReadCloser.Read(p)
+	b.read += int64(n)
+	if b.read > b.limit {
+		return n, b.tooLarge
+	}
+	return n, err
 }

@@ -16,6 +16,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	format "github.com/foresail-dev/foresail/internal/checkpoint"
 	"github.com/foresail-dev/foresail/internal/forecast"
 	"github.com/foresail-dev/foresail/internal/pilot"
 	"github.com/foresail-dev/foresail/internal/spec"
@@ -44,7 +45,7 @@ func (p *pass) restore(ctx context.Context, into *pilot.Pilot) error {
 	switch err := into.Restore(checkpoint.Spec); {
 	case err == nil:
 		p.saving.last = checkpoint.Spec.SavedAt.Time
-	case errors.Is(err, pilot.ErrNewerFormat):
+	case errors.Is(err, format.ErrNewerFormat):
 		p.r.events.Eventf(p.wf, nil, corev1.EventTypeWarning, "CheckpointTooNew", "Restore",
 			"Training anew and saving nothing, because %v. Upgrade the operator, or delete the ForecastCheckpoint.", err)
 	default:
@@ -136,7 +137,7 @@ func (r *reconciler) save(ctx context.Context, w *workload) error {
 func (r *reconciler) store(ctx context.Context, owner *v1alpha1.WorkloadForecast, name string, content v1alpha1.ForecastCheckpointSpec) error {
 	checkpoint := &v1alpha1.ForecastCheckpoint{ObjectMeta: metav1.ObjectMeta{Namespace: owner.Namespace, Name: name}}
 	err := r.live.Get(ctx, client.ObjectKeyFromObject(checkpoint), checkpoint)
-	if client.IgnoreNotFound(err) != nil || checkpoint.Spec.FormatVersion > pilot.FormatVersion {
+	if client.IgnoreNotFound(err) != nil || checkpoint.Spec.FormatVersion > format.FormatVersion {
 		return err
 	}
 	checkpoint.Spec = content

@@ -26,9 +26,10 @@ func NewRecord(start time.Time, step time.Duration, n int) Record {
 
 func gaps(n int) []float32 { return slices.Repeat([]float32{float32(series.Gap())}, n) }
 
-// WellFormed reports whether the columns have the same length.
+// WellFormed reports whether the columns have the same length, and their steps one that is not zero.
 func (r Record) WellFormed() bool {
-	return len(r.Pods) == len(r.Total) && (r.Replicas == nil || len(r.Replicas) == len(r.Total))
+	n := len(r.Total)
+	return len(r.Pods) == n && (r.Replicas == nil || len(r.Replicas) == n) && (n == 0 || r.Step > 0)
 }
 
 // ReplicasAt returns the replicas of step i, or a gap.
@@ -89,6 +90,20 @@ func (r Record) Merge(newer Record, limit int) Record {
 		first++
 	}
 	return merged.Tail(n - first)
+}
+
+// FilledFrom returns r with the steps that only other has, and at most the newest limit steps.
+func (r Record) FilledFrom(other Record, limit int) Record {
+	switch {
+	case len(r.Total) == 0:
+		return other.Tail(limit)
+	case len(other.Total) == 0 || other.Step != r.Step:
+		return r.Tail(limit)
+	case other.End().After(r.End()):
+		return r.Merge(other, limit)
+	default:
+		return other.Merge(r, limit)
+	}
 }
 
 // Slice returns steps [from, to), sharing their memory.

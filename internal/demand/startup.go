@@ -54,10 +54,10 @@ type ScaleUps struct {
 	progressed time.Time
 }
 
-// SlowestScaleUp is part of a checkpoint.
+// SlowestScaleUp is how long the slowest scale-up of a day took.
 type SlowestScaleUp struct {
-	Day  time.Time     `cbor:"day"`
-	Took time.Duration `cbor:"took"`
+	Day  time.Time
+	Took time.Duration
 }
 
 type order struct {

@@ -43,7 +43,7 @@ func (j *Job) audition(ctx context.Context) (*ensemble, *scorecard, error) {
 
 	trials := make([]trial, len(origins))
 	for i, t := range origins {
-		if err := ctx.Err(); err != nil {
+		if err := context.Cause(ctx); err != nil {
 			return nil, nil, err
 		}
 		b, err := e.ask(j.history.Head(t + 1))

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/foresail-dev/foresail/internal/contain"
 	"github.com/foresail-dev/foresail/internal/features"
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/predictors"
@@ -76,16 +77,10 @@ func (e *ensemble) model(name string) predictors.Model {
 
 // predict shields the caller from a model that panics or gives nonsense.
 func predict(model predictors.Model, history predictors.History, horizon int) (forecast []float64, err error) {
-	defer recoverInto(&err)
+	defer contain.Recover(&err)
 	forecast = model.Predict(history)
 	if len(forecast) != horizon || series.Observed(forecast) != horizon {
 		return nil, fmt.Errorf("the forecast is not %d finite values", horizon)
 	}
 	return forecast, nil
-}
-
-func recoverInto(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("panic: %v", cause)
-	}
 }

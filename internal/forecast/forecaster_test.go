@@ -214,3 +214,47 @@ func TestLessIsExpectedOfOfficeHoursOnSaturday(t *testing.T) {
 		t.Errorf("Friday is forecast as %.1f, and Saturday as %.1f", friday, saturday)
 	}
 }
+
+func TestAnAuditionThatKeepsTimingOutBacksOffWhileCheapFitsGoOn(t *testing.T) {
+	history := fixture.Example(7 * day)
+	expired, cancel := context.WithCancel(t.Context())
+	cancel()
+	f := New(config(Member{"Large", always(5), Regular}))
+	auditions := 0
+	for steps := 3 * day; steps <= len(history.Values); steps += 6 {
+		f.Advance(history.Head(steps))
+		for work := f.Due(); work != NoWork; work = f.Due() {
+			ctx := t.Context()
+			if work == Audition {
+				ctx = expired
+				auditions++
+			}
+			job := f.Job(work, history.Head(steps))
+			_ = job.Run(ctx) // the failure is adopted
+			f.Adopt(job, history.Head(steps))
+		}
+		if age := f.now.Sub(f.Health().TrainedAt); age > refreshEvery {
+			t.Fatalf("the models are %v old", age)
+		}
+	}
+	if auditions != 7 { // after 0, 1, 3, 7, 15, 31 and 63 hours
+		t.Errorf("%d auditions in 96 hours", auditions)
+	}
+}
+
+func TestARefreshDoesNotWaitLongForAnAuditionThatIsQueued(t *testing.T) {
+	history := fixture.Example(4 * day)
+	f := New(config(Member{"Large", always(5), Regular}))
+	f.Advance(history.Head(3 * day))
+	job := f.Job(FirstFit, history.Head(3*day))
+	if err := job.Run(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	f.Adopt(job, history.Head(3*day))
+	for i, want := range []Work{Audition, Refresh} {
+		f.Advance(history.Head(3*day + (i+1)*day/4))
+		if got := f.Due(); got != want {
+			t.Errorf("after %d hours %v is due, want %v", 6*(i+1), got, want)
+		}
+	}
+}

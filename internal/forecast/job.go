@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/foresail-dev/foresail/internal/contain"
 	"github.com/foresail-dev/foresail/internal/features"
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/predictors"
@@ -34,7 +35,7 @@ func (j *Job) Run(ctx context.Context) error {
 }
 
 func (j *Job) run(ctx context.Context) (err error) {
-	defer recoverInto(&err)
+	defer contain.Recover(&err)
 	from := j.previous
 	if j.work == FirstFit || j.work == Audition {
 		if from, j.card, err = j.audition(ctx); err != nil {
@@ -42,7 +43,7 @@ func (j *Job) run(ctx context.Context) (err error) {
 		}
 	}
 	j.result = j.refit(ctx, from)
-	return ctx.Err()
+	return context.Cause(ctx)
 }
 
 // refit trains the models of from on the whole history. A model whose training fails stays as it is.
@@ -87,7 +88,7 @@ func (j *Job) fit(
 func fitChecked(
 	ctx context.Context, predictor predictors.Predictor, incumbent predictors.Model, task predictors.Task,
 ) (model predictors.Model, err error) {
-	defer recoverInto(&err)
+	defer contain.Recover(&err)
 	if model, err = predictor.Fit(ctx, task); err != nil {
 		return nil, err
 	}

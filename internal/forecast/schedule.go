@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/foresail-dev/foresail/internal/series"
+	"github.com/foresail-dev/foresail/internal/stats"
 	"github.com/foresail-dev/foresail/predictors"
 )
 
@@ -31,6 +32,9 @@ const (
 	refitEvery    = series.Day
 	auditionEvery = series.Week
 	retryAfter    = time.Hour
+	maxDoublings  = 7
+	// refreshGrace is how long a refresh waits for expensive work that would include it.
+	refreshGrace = 2 * time.Hour
 	// A history that has grown by this factor may hold a new season, and calls for an audition.
 	auditionGrowth = 1.5
 )
@@ -41,23 +45,57 @@ type schedule struct {
 	// AuditionedSteps is zero until all members have had an audition.
 	AuditionedSteps int
 	Auditions       int
-	RetryAt         time.Time
 	Trouble         string
+	// Each kind of training backs off alone, so that cheap fits go on while an expensive one keeps failing.
+	CheapRetry, RefitRetry, AuditionRetry retry
+}
+
+type retry struct {
+	At       time.Time
+	Failures int
+}
+
+func (s *schedule) retryOf(work Work) *retry {
+	switch work {
+	case Refit:
+		return &s.RefitRetry
+	case Audition:
+		return &s.AuditionRetry
+	default:
+		return &s.CheapRetry
+	}
+}
+
+// postpone notes a failure. The wait of expensive work doubles with each in a row, up to about five days.
+func (s *schedule) postpone(work Work, now time.Time, step time.Duration) {
+	r := s.retryOf(work)
+	wait := min(retryAfter, MinSteps*step)
+	if work >= Refit {
+		wait <<= stats.Clamp(r.Failures, 0, maxDoublings)
+	}
+	r.At = now.Add(wait)
+	r.Failures++
 }
 
 // Due returns the training that the forecaster wants now.
 func (f *Forecaster) Due() Work {
 	s := &f.schedule
+	allowed := func(work Work) bool { return !f.now.Before(s.retryOf(work).At) }
+	sinceRefresh := f.now.Sub(s.Refreshed)
+	sinceRefit := f.now.Sub(s.Refitted)
+	grown := float64(f.observed) >= auditionGrowth*float64(s.AuditionedSteps)
 	switch {
-	case f.observed < MinSteps || f.now.Before(s.RetryAt):
+	case f.observed < MinSteps, f.ensemble == nil && !allowed(FirstFit):
 		return NoWork
 	case f.ensemble == nil:
 		return FirstFit
-	case float64(f.observed) >= auditionGrowth*float64(s.AuditionedSteps) || f.now.Sub(s.Auditioned) >= auditionEvery:
+	case allowed(Refresh) && sinceRefresh >= refreshEvery+refreshGrace:
+		return Refresh
+	case allowed(Audition) && (grown || f.now.Sub(s.Auditioned) >= auditionEvery):
 		return Audition
-	case f.now.Sub(s.Refitted) >= refitEvery, f.card.drifted() && f.now.Sub(s.Refitted) >= refreshEvery:
+	case allowed(Refit) && (sinceRefit >= refitEvery || f.card.drifted() && sinceRefit >= refreshEvery):
 		return Refit
-	case f.now.Sub(s.Refreshed) >= refreshEvery:
+	case allowed(Refresh) && sinceRefresh >= refreshEvery:
 		return Refresh
 	default:
 		return NoWork
@@ -81,9 +119,10 @@ func (f *Forecaster) Adopt(job *Job, history predictors.History) {
 		s.Trouble = job.trouble
 	}
 	if job.result == nil {
-		s.RetryAt = trainedTo.Add(min(retryAfter, MinSteps*history.Step))
+		s.postpone(job.work, timeline(history).End(), history.Step)
 		return
 	}
+	*s.retryOf(job.work) = retry{}
 	f.ensemble, s.Refreshed = job.result, trainedTo
 	if job.work != Refresh {
 		s.Refitted = trainedTo

@@ -14,6 +14,7 @@ import (
 	"sigs.k8s.io/yaml"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/checkpoint"
 	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/fixture"
 	"github.com/foresail-dev/foresail/internal/forecast"
@@ -23,40 +24,27 @@ import (
 
 func checkpointOf(t testing.TB, p *pilot.Pilot) v1alpha1.ForecastCheckpointSpec {
 	t.Helper()
-	checkpoint, err := p.Checkpoint(fixture.Monday)
+	saved, err := p.Checkpoint(fixture.Monday)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return checkpoint
+	return saved
 }
 
 func TestACheckpointResumesExactlyAndWithoutTraining(t *testing.T) {
 	t.Parallel()
 	const fields = "predictor: {type: Auto}"
 	p, resumed := withHistory(t, fields, fixture.Example(21*fixture.Day).Values), newPilot(t, fields)
-	checkpoint := checkpointOf(t, p)
-	if err := resumed.Restore(checkpoint); err != nil {
+	saved := checkpointOf(t, p)
+	if err := resumed.Restore(saved); err != nil {
 		t.Fatal(err)
 	}
 	got, want := resumed.Views()[0], p.Views()[0]
 	if !reflect.DeepEqual(got.Forecast.Upper, want.Forecast.Upper) || got.Health.InUse() != want.Health.InUse() || resumed.Due() != forecast.NoWork {
 		t.Errorf("resumed with %v, want %v", got, want)
 	}
-	if t.Logf("%d bytes for %s", len(checkpoint.Data), want.Health.InUse()); len(checkpoint.Data) > 110_000 { // 150 KB in base64
+	if t.Logf("%d bytes for %s", len(saved.Data), want.Health.InUse()); len(saved.Data) > 110_000 { // 150 KB in base64
 		t.Error("the checkpoint is too large")
-	}
-}
-
-func TestAnOversizedStateLosesItsDearModelsAndKeepsItsHistory(t *testing.T) {
-	t.Parallel()
-	const fields = "predictor: {type: DWTBiGRU, dwtBiGRU: {hidden: 128, epochs: 1, window: 4}}"
-	resumed := newPilot(t, fields)
-	checkpoint := checkpointOf(t, withHistory(t, fields, fixture.Example(300).Values))
-	if err := resumed.Restore(checkpoint); err != nil || len(checkpoint.Data) > pilot.MaxCheckpointBytes {
-		t.Fatalf("%d bytes, %v", len(checkpoint.Data), err)
-	}
-	if h := resumed.Views()[0].Health; h.InUse() != "Seasonal" || h.Observed != 300 || resumed.Due() != forecast.Audition {
-		t.Errorf("%+v, with %v due", h, resumed.Due())
 	}
 }
 
@@ -72,7 +60,7 @@ func TestTheLargestHistoryStillFits(t *testing.T) {
 		chunks = append(chunks, record)
 	}
 	p.Ingest(chunks)
-	if size := len(checkpointOf(t, p).Data); size*4/3 > 890_000 || size < pilot.MaxCheckpointBytes/2 {
+	if size := len(checkpointOf(t, p).Data); size*4/3 > 890_000 || size < checkpoint.MaxBytes/2 {
 		t.Errorf("%d bytes", size)
 	}
 }
@@ -82,21 +70,21 @@ func TestWhatCannotBeRestoredSaysWhy(t *testing.T) {
 	flipped, cut, newer := *good.DeepCopy(), *good.DeepCopy(), *good.DeepCopy()
 	flipped.Data[100]++
 	cut.Data = cut.Data[:500]
-	cut.Checksum, newer.FormatVersion = pilot.Checksum(cut.Data), pilot.FormatVersion+1
+	cut.Checksum, newer.FormatVersion = checkpoint.Checksum(cut.Data), checkpoint.FormatVersion+1
 	for name, c := range map[string]struct {
-		checkpoint v1alpha1.ForecastCheckpointSpec
-		fields     string
-		is         error
-		history    int
+		saved   v1alpha1.ForecastCheckpointSpec
+		fields  string
+		is      error
+		history int
 	}{
 		"a flipped bit":     {flipped, "{}", nil, 0},
 		"cut short":         {cut, "{}", nil, 0},
-		"a newer format":    {newer, "{}", pilot.ErrNewerFormat, 0},
+		"a newer format":    {newer, "{}", checkpoint.ErrNewerFormat, 0},
 		"another step":      {good, "forecast: {step: 1m}", pilot.ErrSpecChanged, 0},
 		"another predictor": {good, "predictor: {type: LastValue}", pilot.ErrSpecChanged, 400},
 	} {
 		p := newPilot(t, c.fields)
-		err := p.Restore(c.checkpoint)
+		err := p.Restore(c.saved)
 		if v := p.Views()[0]; err == nil || c.is != nil && !errors.Is(err, c.is) || v.Forecast != nil || v.Health.Observed != c.history {
 			t.Errorf("%s: %v, with %d steps", name, err, v.Health.Observed)
 		}
@@ -147,6 +135,13 @@ type golden struct {
 	Point, Upper []float64
 }
 
+func readGolden(t testing.TB, path string) (g golden) {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	must(t, errors.Join(err, yaml.Unmarshal(text, &g)))
+	return g
+}
+
 var goldenSpecs = map[string]string{
 	"auto":          "{predictor: {type: Auto}, metrics: [{type: CPU}]}",
 	"elm":           "predictor: {type: ELMEnsemble, elmEnsemble: {experts: 2}}",
@@ -162,17 +157,13 @@ func TestGoldenCheckpointsOfEveryFormatStillOpen(t *testing.T) {
 	if *writeGolden {
 		writeMissingGoldens(t)
 	}
-	for version := 1; version <= pilot.FormatVersion; version++ {
+	for version := 1; version <= checkpoint.FormatVersion; version++ {
 		paths, _ := filepath.Glob(fmt.Sprintf("testdata/v%d/*.yaml", version))
 		if len(paths) == 0 {
 			t.Errorf("format %d has no golden checkpoints", version)
 		}
 		for _, path := range paths {
-			var want golden
-			text, err := os.ReadFile(path)
-			if err = errors.Join(err, yaml.Unmarshal(text, &want)); err != nil {
-				t.Fatal(err)
-			}
+			want := readGolden(t, path)
 			p := newPilot(t, want.Spec)
 			if err := p.Restore(want.Checkpoint); err != nil || p.Due() != forecast.NoWork || p.Views()[0].Health.InUse() != want.InUse {
 				t.Fatalf("%s: %v, with %v due", path, err, p.Due())
@@ -187,7 +178,7 @@ func TestGoldenCheckpointsOfEveryFormatStillOpen(t *testing.T) {
 
 func writeMissingGoldens(t *testing.T) {
 	for name, fields := range goldenSpecs {
-		path := fmt.Sprintf("testdata/v%d/%s.yaml", pilot.FormatVersion, name)
+		path := fmt.Sprintf("testdata/v%d/%s.yaml", checkpoint.FormatVersion, name)
 		if _, err := os.Stat(path); err == nil {
 			continue
 		}

@@ -62,7 +62,8 @@ func (p *Pilot) FirstGap(i int, end time.Time) time.Time {
 	return end
 }
 
-// Ingest adds newly loaded history, one chunk for each metric. An empty chunk changes nothing.
+// Ingest adds newly loaded history, one chunk for each metric. An empty chunk changes nothing, and one that ends
+// before the history does only fills its gaps.
 func (p *Pilot) Ingest(chunks []demand.Record) {
 	for i, chunk := range chunks {
 		if len(chunk.Total) == 0 {
@@ -70,10 +71,11 @@ func (p *Pilot) Ingest(chunks []demand.Record) {
 		}
 		m := p.metrics[i]
 		merged := m.Record.Merge(chunk, p.settings.HistorySteps).WithoutLateGaps(chunk.End().Add(-2 * chunk.Step))
-		if len(m.Record.Total) == 0 || !merged.End().Before(m.Record.End()) {
-			p.replicas.copyTo(&merged)
-			m.Record = merged
+		if len(m.Record.Total) > 0 && merged.End().Before(m.Record.End()) {
+			merged = m.Record.FilledFrom(merged, p.settings.HistorySteps)
 		}
+		p.replicas.copyTo(&merged)
+		m.Record = merged
 		m.reviewBaseline()
 	}
 	p.advance()

@@ -43,6 +43,7 @@ func (p *Pilot) Reconfigure(settings *spec.Settings) {
 		m := newMetric(settings, s)
 		if i := slices.IndexFunc(old, func(o *metric) bool { return o.keys.History == m.keys.History }); i >= 0 {
 			m.learned = old[i].learned
+			m.Record = m.Record.Tail(settings.HistorySteps)
 			m.sensed = old[i].sensed
 			if old[i].keys == m.keys {
 				m.forecaster = old[i].forecaster
@@ -51,6 +52,11 @@ func (p *Pilot) Reconfigure(settings *spec.Settings) {
 		p.metrics = append(p.metrics, m)
 	}
 	p.advance()
+}
+
+// HasForecast reports whether any metric has one.
+func (p *Pilot) HasForecast() bool {
+	return slices.ContainsFunc(p.metrics, func(m *metric) bool { return m.forecaster.Forecast() != nil })
 }
 
 // Due returns the most urgent training that any metric wants.
@@ -90,9 +96,20 @@ func (p *Pilot) Adopt(job Job) {
 	}
 }
 
-// Fits reports whether every present history and model would survive a change to settings.
+// Fits reports whether all of the present history, and every model, would survive a change to settings.
 func (p *Pilot) Fits(settings *spec.Settings) bool {
-	return !slices.ContainsFunc(p.metrics, func(m *metric) bool {
-		return len(m.Record.Total) > 0 && !slices.ContainsFunc(settings.Metrics, func(s spec.Metric) bool { return keysOf(settings, s) == m.keys })
-	})
+	for _, m := range p.metrics {
+		kept := slices.ContainsFunc(settings.Metrics, func(s spec.Metric) bool { return keysOf(settings, s) == m.keys })
+		if steps := len(m.Record.Total); steps > 0 && !kept || steps > settings.HistorySteps {
+			return false
+		}
+	}
+	return true
+}
+
+// Footprint estimates the bytes of history and models that a pilot with these settings comes to hold.
+func Footprint(settings *spec.Settings) int64 {
+	const stepBytes = 3 * 4
+	metrics := len(settings.Metrics)
+	return int64(metrics) * (int64(settings.HistorySteps)*stepBytes + settings.Forecast.Footprint(metrics))
 }

@@ -3,6 +3,7 @@ package pilot
 import (
 	"time"
 
+	"github.com/foresail-dev/foresail/internal/checkpoint"
 	"github.com/foresail-dev/foresail/internal/demand"
 )
 
@@ -32,12 +33,15 @@ func (s *startup) observe(census demand.Census, oneByOne bool) {
 }
 
 // restore takes from a checkpoint what has not been measured since.
-func (s *startup) restore(ofPods time.Duration, days []demand.SlowestScaleUp) {
+func (s *startup) restore(state checkpoint.State) {
 	if s.ofPods == unmeasured {
-		s.ofPods = ofPods
+		s.ofPods = state.Startup
 	}
-	if len(s.scaleUps.Days) == 0 {
-		s.scaleUps.Days = days
+	if len(s.scaleUps.Days) > 0 {
+		return
+	}
+	for _, day := range state.ScaleUps {
+		s.scaleUps.Days = append(s.scaleUps.Days, demand.SlowestScaleUp(day))
 	}
 }
 

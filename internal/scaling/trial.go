@@ -21,22 +21,22 @@ const (
 
 // Growth is a state, and the count that it asks for.
 type Growth struct {
-	State    GrowthState `cbor:"state"`
-	Replicas int32       `cbor:"replicas"`
+	State    GrowthState
+	Replicas int32
 }
 
 // Stopped reports whether more pods have been found not to help.
 func (g Growth) Stopped() bool { return g.State == Undone || g.State == Futile }
 
-// Trial watches whether adding pods brings relief, and stops growth that does not. Checkpoints store it.
+// Trial watches whether adding pods brings relief, and stops growth that does not.
 // The zero value is ready to use.
 type Trial struct {
-	Growth Growth `cbor:"growth"`
+	Growth Growth
 	// Pods and PerPod are the reading that later ones are compared with. Pods is zero while none is short.
-	Pods   int32   `cbor:"pods"`
-	PerPod float64 `cbor:"perPod"`
+	Pods   int32
+	PerPod float64
 	// FailedOnce is set from the second of two tests in a row.
-	FailedOnce bool `cbor:"failedOnce"`
+	FailedOnce bool
 }
 
 const (

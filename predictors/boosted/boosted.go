@@ -40,12 +40,12 @@ func New(quantile float64) (predictors.Predictor, error) {
 type predictor struct{ quantile float64 }
 
 type model struct {
-	Linear *linear.Map
+	Linear *linear.Map `cbor:"Linear"`
 	// Margins maps the risks to the quantile of the linear map's errors, by lead. The trees start from there,
 	// and count in Units.
-	Margins [][]float32
-	Units   []float64
-	Forest  forest
+	Margins [][]float32 `cbor:"Margins"`
+	Units   []float64   `cbor:"Units"`
+	Forest  forest      `cbor:"Forest"`
 }
 
 func (p predictor) Fit(ctx context.Context, task predictors.Task) (predictors.Model, error) {

@@ -15,10 +15,11 @@ const (
 // forest is complete binary trees over binned inputs, one after another. Node n has the children 2n+1 and 2n+2.
 type forest struct {
 	// Edges has, for each input, the rising values at which its bin changes.
-	Edges [][]float32
+	Edges [][]float32 `cbor:"Edges"`
 	// A sample goes right where the bin of a node's input is above its threshold.
-	Inputs, Thresholds []byte
-	Leaves             []float32
+	Inputs     []byte    `cbor:"Inputs"`
+	Thresholds []byte    `cbor:"Thresholds"`
+	Leaves     []float32 `cbor:"Leaves"`
 }
 
 func (f *forest) bin(dst []byte, row []float32) {

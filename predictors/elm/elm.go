@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -19,13 +20,14 @@ import (
 type predictor struct{ Settings }
 
 type model struct {
-	Horizon, Lags int
-	Scale         scale.Affine
-	Skip          *linear.Map // nil in the paper's form
-	Experts       []expert
-	Weights       []float64
+	Horizon int          `cbor:"Horizon"`
+	Lags    int          `cbor:"Lags"`
+	Scale   scale.Affine `cbor:"Scale"`
+	Skip    *linear.Map  `cbor:"Skip"` // nil in the paper's form
+	Experts []expert     `cbor:"Experts"`
+	Weights []float64    `cbor:"Weights"`
 	// Reuses counts the fits since the experts were drawn.
-	Reuses int
+	Reuses int `cbor:"Reuses"`
 }
 
 // maxReuses makes sure that experts are drawn again now and then, even while their error stays low.
@@ -181,7 +183,9 @@ func (p predictor) Load(data []byte) (predictors.Model, error) {
 	if err := codec.Unmarshal(data, m); err != nil {
 		return nil, err
 	}
-	if m.Horizon < 1 || m.Lags < 1 || m.Lags > p.MaxLags || len(m.Experts) != p.Experts || len(m.Weights) != p.Experts {
+	misfit := func(e expert) bool { return len(e.Output) == 0 || len(e.Output) > p.MaxHidden+1 }
+	if check.Horizon(m.Horizon) != nil || m.Lags < 1 || m.Lags > p.MaxLags ||
+		len(m.Experts) != p.Experts || len(m.Weights) != p.Experts || slices.ContainsFunc(m.Experts, misfit) {
 		return nil, errors.New("the stored ensemble does not match the settings")
 	}
 	if p.Form == predictors.Paper {

@@ -10,9 +10,9 @@ import (
 
 // expert is one extreme learning machine. Its hidden layer is drawn from Seed on every use and never stored.
 type expert struct {
-	Seed uint64
+	Seed uint64 `cbor:"Seed"`
 	// Output has one weight for each hidden unit, and a bias.
-	Output []float32
+	Output []float32 `cbor:"Output"`
 }
 
 // activate returns one row for each row of inputs: the hidden units' outputs, and a one for the bias.

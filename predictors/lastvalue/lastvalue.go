@@ -32,8 +32,8 @@ func (predictor) Load(data []byte) (predictors.Model, error) {
 	if err := codec.Unmarshal(data, &loaded.Horizon); err != nil {
 		return nil, err
 	}
-	if loaded.Horizon < 1 {
-		return nil, fmt.Errorf("the stored horizon is %d", loaded.Horizon)
+	if err := check.Horizon(loaded.Horizon); err != nil {
+		return nil, err
 	}
 	return loaded, nil
 }

@@ -92,6 +92,11 @@ func (p predictor) Fit(ctx context.Context, task predictors.Task) (predictors.Mo
 	return best, nil
 }
 
+// MostWeights returns the size of the largest network that the search may choose.
+func (p predictor) MostWeights(horizon, channels int) int {
+	return p.design(size{Window: p.MaxWindow, Cells: p.MaxCells, Layers: p.MaxLayers}).MostWeights(horizon, channels)
+}
+
 // sizeAt maps the unit cube to sizes, on a logarithmic scale.
 func (p predictor) sizeAt(point []float64) size {
 	within := func(x float64, low, high int) int {
@@ -104,8 +109,8 @@ func (p predictor) sizeAt(point []float64) size {
 }
 
 type stored struct {
-	Size    size
-	Network []byte
+	Size    size   `cbor:"Size"`
+	Network []byte `cbor:"Network"`
 }
 
 func (m model) MarshalBinary() ([]byte, error) {

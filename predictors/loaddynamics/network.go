@@ -8,7 +8,12 @@ import (
 )
 
 // size is the four hyperparameters that the search finds.
-type size struct{ Window, Cells, Layers, BatchSize int }
+type size struct {
+	Window    int `cbor:"Window"`
+	Cells     int `cbor:"Cells"`
+	Layers    int `cbor:"Layers"`
+	BatchSize int `cbor:"BatchSize"`
+}
 
 const (
 	standardSpan = 24

@@ -34,8 +34,11 @@ func Task(task predictors.Task) error {
 			return fmt.Errorf("a related metric has %d steps, but the history has %d", len(related), len(task.History.Values))
 		}
 	}
-	return errors.Join(Range("the horizon", task.Horizon, 1, 10_000), Range("the step", task.History.Step, time.Second, 366*24*time.Hour))
+	return errors.Join(Horizon(task.Horizon), Range("the step", task.History.Step, time.Second, 366*24*time.Hour))
 }
+
+// Horizon refuses a number of steps that no model forecasts.
+func Horizon(steps int) error { return Range("the horizon", steps, 1, 10_000) }
 
 // Form refuses an unknown form.
 func Form(form predictors.Form) error {

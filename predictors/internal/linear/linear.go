@@ -24,8 +24,8 @@ const (
 
 // Map has one set of coefficients for each lead.
 type Map struct {
-	Stage        features.Stage
-	Coefficients [][]float32
+	Stage        features.Stage `cbor:"Stage"`
+	Coefficients [][]float32    `cbor:"Coefficients"`
 }
 
 // Fit solves the map under absolute loss. It also returns the origins that it learned from.

@@ -10,10 +10,11 @@ import (
 
 // encoding converts between demand and a network's numbers. Training fixes it.
 type encoding struct {
-	Horizon, Span int
+	Horizon int `cbor:"Horizon"`
+	Span    int `cbor:"Span"`
 	// Scales has one entry for each channel.
-	Scales []scale.Affine
-	Skip   *linear.Map // nil in the paper's form
+	Scales []scale.Affine `cbor:"Scales"`
+	Skip   *linear.Map    `cbor:"Skip"` // nil in the paper's form
 }
 
 func (e *encoding) shape(window int) Shape {

@@ -9,6 +9,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/features"
 	"github.com/foresail-dev/foresail/internal/nn"
 	"github.com/foresail-dev/foresail/predictors"
+	"github.com/foresail-dev/foresail/predictors/internal/check"
 )
 
 // Model is a trained network with its encoding.
@@ -22,8 +23,8 @@ type Model struct {
 }
 
 type stored struct {
-	Encoding *encoding
-	Weights  []float32
+	Encoding *encoding `cbor:"Encoding"`
+	Weights  []float32 `cbor:"Weights"`
 }
 
 func (d Design) newModel(e *encoding, random *rand.Rand) *Model {
@@ -80,8 +81,23 @@ func (m *Model) Predict(history predictors.History) []float64 {
 	return v.ahead()
 }
 
+// WeightCount returns the size of the network.
+func (m *Model) WeightCount() int { return len(m.Weights) }
+
+// MostWeights returns the size of a network of this design.
+func (d Design) MostWeights(horizon, channels int) int {
+	shape := Shape{Window: d.Window, Span: min(horizon, d.MaxSpan), Channels: 1, Known: features.Width}
+	if d.Multivariate {
+		shape.Channels = channels
+	}
+	return len(nn.NewParams(rand.New(rand.NewPCG(0, 0)), func(p *nn.Params) { d.Build(p, shape) }).Weights)
+}
+
 // MarshalBinary implements predictors.Model.
 func (m *Model) MarshalBinary() ([]byte, error) { return codec.Marshal(m.stored) }
+
+// maxChannels keeps a damaged model from asking for a network of any size.
+const maxChannels = 1024
 
 // LoadModel restores a model of this design.
 func (d Design) LoadModel(data []byte) (*Model, error) {
@@ -90,7 +106,7 @@ func (d Design) LoadModel(data []byte) (*Model, error) {
 		return nil, err
 	}
 	mismatch, e := errors.New("the stored network does not match the settings"), s.Encoding
-	if e == nil || e.Span < 1 || e.Span != min(e.Horizon, d.MaxSpan) || len(e.Scales) == 0 {
+	if e == nil || check.Horizon(e.Horizon) != nil || e.Span != min(e.Horizon, d.MaxSpan) || len(e.Scales) == 0 || len(e.Scales) > maxChannels {
 		return nil, mismatch
 	}
 	if d.Form == predictors.Standard {

@@ -8,7 +8,10 @@ import (
 )
 
 // Affine maps a value v to (v - Offset) / Unit.
-type Affine struct{ Offset, Unit float64 }
+type Affine struct {
+	Offset float64 `cbor:"Offset"`
+	Unit   float64 `cbor:"Unit"`
+}
 
 // Apply returns v scaled. Values far outside the training range are cut off to keep float32 sums finite.
 func (a Affine) Apply(v float64) float32 { return float32(min(max((v-a.Offset)/a.Unit, -1e6), 1e6)) }

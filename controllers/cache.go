@@ -3,12 +3,12 @@ package controllers
 import (
 	"slices"
 
+	autoscalingv2 "k8s.io/api/autoscaling/v2"
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/equality"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/controller-runtime/pkg/cache"
-
-	"github.com/foresail-dev/foresail/api/v1alpha1"
 )
 
 // CacheOptions returns a cache of the given namespaces, or of all, that keeps only the fields in use.
@@ -25,18 +25,30 @@ func CacheOptions(namespaces []string) cache.Options {
 
 // trim drops what is never read. Objects from the cache are therefore patched, and never updated.
 func trim(object any) (any, error) {
-	if meta, ok := object.(metav1.Object); ok {
-		meta.SetManagedFields(nil)
-	}
+	var minimumOwners []metav1.ManagedFieldsEntry
 	switch o := object.(type) {
 	case *corev1.Pod:
 		trimPod(o)
+	case *autoscalingv2.HorizontalPodAutoscaler:
+		minimumOwners = othersOwning("minReplicas", o.ManagedFields)
 	case *metav1.PartialObjectMetadata:
 		o.Annotations, o.Labels = nil, nil
-	case *v1alpha1.WorkloadForecast:
-		o.Annotations, o.Status.Metrics, o.Status.Upcoming = nil, nil, nil
+	case *unstructured.Unstructured:
+		trimForecast(o)
+	}
+	if meta, ok := object.(metav1.Object); ok {
+		meta.SetManagedFields(minimumOwners)
 	}
 	return object, nil
+}
+
+func trimForecast(wf *unstructured.Unstructured) {
+	if wf.GroupVersionKind() != forecastKind {
+		return
+	}
+	wf.SetAnnotations(nil)
+	unstructured.RemoveNestedField(wf.Object, "status", "metrics")
+	unstructured.RemoveNestedField(wf.Object, "status", "upcoming")
 }
 
 func trimPod(pod *corev1.Pod) {

@@ -4,22 +4,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
+	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
 	corev1 "k8s.io/api/core/v1"
-	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/client-go/util/retry"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
-	format "github.com/foresail-dev/foresail/internal/checkpoint"
+	"github.com/foresail-dev/foresail/internal/checkpoint"
+	"github.com/foresail-dev/foresail/internal/fair"
 	"github.com/foresail-dev/foresail/internal/forecast"
-	"github.com/foresail-dev/foresail/internal/pilot"
-	"github.com/foresail-dev/foresail/internal/spec"
 )
 
 const (
@@ -33,121 +30,140 @@ const (
 // saveState follows the checkpoints of a workload.
 type saveState struct {
 	last, dueSince, retryAt time.Time
+	// known is the checksum of the checkpoint that was last read or written.
+	known   string
+	running bool
 }
 
-// restore loads the workload's checkpoint, if it has one. Checkpoints are large and seldom read, so they are
-// never cached.
-func (p *pass) restore(ctx context.Context, into *pilot.Pilot) error {
-	var checkpoint v1alpha1.ForecastCheckpoint
-	if err := p.r.live.Get(ctx, client.ObjectKeyFromObject(p.wf), &checkpoint); err != nil {
-		return client.IgnoreNotFound(err)
-	}
-	switch err := into.Restore(checkpoint.Spec); {
-	case err == nil:
-		p.saving.last = checkpoint.Spec.SavedAt.Time
-	case errors.Is(err, format.ErrNewerFormat):
-		p.r.events.Eventf(p.wf, nil, corev1.EventTypeWarning, "CheckpointTooNew", "Restore",
-			"Training anew and saving nothing, because %v. Upgrade the operator, or delete the ForecastCheckpoint.", err)
-	default:
-		p.recoverAside(ctx, into)
-		p.setAside(ctx, checkpoint.Spec, err)
-	}
-	return nil
+// read returns a checkpoint, which has no resourceVersion if it does not exist. Checkpoints are large and seldom
+// read, so they are never cached.
+func (r *reconciler) read(ctx context.Context, w *workload, name string) (*v1alpha1.ForecastCheckpoint, error) {
+	stored := &v1alpha1.ForecastCheckpoint{ObjectMeta: metav1.ObjectMeta{Namespace: w.identity.Namespace, Name: name}}
+	return stored, client.IgnoreNotFound(r.live.Get(ctx, client.ObjectKeyFromObject(stored), stored))
 }
 
-// reconfigure applies a changed spec. What it makes useless is set aside, as at a restart.
-func (p *pass) reconfigure(ctx context.Context, settings *spec.Settings) error {
-	fits := p.pilot.Fits(settings)
-	old, err := p.pilot.Checkpoint(p.now)
+// replace writes a checkpoint that has been read, unless it has a newer format.
+func (r *reconciler) replace(ctx context.Context, w *workload, stored *v1alpha1.ForecastCheckpoint, content v1alpha1.ForecastCheckpointSpec) error {
+	if stored.Spec.FormatVersion > checkpoint.FormatVersion {
+		return nil
+	}
+	stored.Spec = content
+	stored.OwnerReferences = []metav1.OwnerReference{{
+		APIVersion: w.identity.APIVersion, Kind: w.identity.Kind, Name: w.identity.Name, UID: w.identity.UID, Controller: new(true),
+	}}
+	if stored.ResourceVersion == "" {
+		return r.client.Create(ctx, stored)
+	}
+	return r.client.Update(ctx, stored)
+}
+
+// restore loads the workload's checkpoint, if it has one.
+func (p *pass) restore(ctx context.Context) error {
+	stored, err := p.r.read(ctx, p.workload, p.wf.Name)
 	if err != nil {
 		return err
 	}
-	if settings.HistorySteps > p.pilot.Settings().HistorySteps {
-		p.loading.backfillAt = p.now
+	if metav1.IsControlledBy(stored, p.wf) { // one from a backup is saved at once, which gives it its owner
+		p.learning.saving.last = stored.Spec.SavedAt.Time
 	}
-	p.pilot.Reconfigure(settings)
-	p.recoverAside(ctx, p.pilot)
-	if !fits {
-		if p.training.stop != nil {
-			p.training.stop()
-		}
-		p.setAside(ctx, old, pilot.ErrSpecChanged)
-	}
-	return nil
+	p.r.absorb(ctx, p.workload, stored)
+	return p.r.recoverAside(ctx, p.workload)
 }
 
-func (p *pass) asideName() string {
-	return fmt.Sprintf("%s-aside-%.8s", strings.TrimRight(fmt.Sprintf("%.230s", p.wf.Name), ".-"), p.wf.UID)
-}
-
-// recoverAside brings back the history that was set aside, when a change of the spec has been undone.
-func (p *pass) recoverAside(ctx context.Context, into *pilot.Pilot) {
-	var aside v1alpha1.ForecastCheckpoint
-	if p.r.live.Get(ctx, client.ObjectKey{Namespace: p.wf.Namespace, Name: p.asideName()}, &aside) == nil {
-		_ = into.Restore(aside.Spec) // whatever does not fit is left where it is
+// absorb gives the pilot a checkpoint that it has not seen, and sets that aside if some of it is of no use.
+// It reports whether the checkpoint can now be replaced without loss.
+func (r *reconciler) absorb(ctx context.Context, w *workload, stored *v1alpha1.ForecastCheckpoint) bool {
+	s := &w.learning.saving
+	if stored.ResourceVersion == "" || s.known != "" && s.known == stored.Spec.Checksum {
+		return true
 	}
-}
-
-// setAside keeps a copy of a checkpoint that is about to be replaced. A failure to do so must not stop scaling.
-func (p *pass) setAside(ctx context.Context, content v1alpha1.ForecastCheckpointSpec, cause error) {
-	name := p.asideName()
-	fate := "A copy is in ForecastCheckpoint " + name
-	if err := p.r.store(ctx, p.identity, name, content); err != nil {
-		fate = "No copy could be kept: " + err.Error()
+	switch unused := w.pilot.Restore(stored.Spec); {
+	case errors.Is(unused, checkpoint.ErrNewerFormat):
+		r.record(w.identity, corev1.EventTypeWarning, "CheckpointTooNew", "Restore",
+			"Training anew and saving nothing, because %v. Upgrade the operator, or delete the ForecastCheckpoint.", unused)
+	case unused != nil && !r.setAside(ctx, w, stored.Spec, unused):
+		return false
 	}
-	p.saving = saveState{}
-	p.r.events.Eventf(p.wf, nil, corev1.EventTypeWarning, "CheckpointSetAside", "Restore", "Rebuilding, because %v. %s.", cause, fate)
+	s.known = stored.Spec.Checksum
+	return true
 }
 
-func (p *pass) saveWhenDue(ctx context.Context) error {
-	s := &p.saving
-	if p.now.Sub(s.last) < saveEvery || p.now.Before(s.retryAt) ||
-		!slices.ContainsFunc(p.pilot.Views(), func(v pilot.View) bool { return v.Forecast != nil }) {
-		return nil
+// saveWhenDue starts a save in the background.
+func (p *pass) saveWhenDue() {
+	l, r, w := p.learning, p.r, p.workload
+	s := &l.saving
+	if s.running || p.now.Sub(s.last) < saveEvery || p.now.Before(s.retryAt) || !p.pilot.HasForecast() {
+		return
 	}
 	if s.dueSince.IsZero() {
 		s.dueSince = p.now
 	}
 	if p.pilot.Due() != forecast.NoWork && p.now.Sub(s.dueSince) < saveGrace {
-		return nil
+		return
 	}
-	s.retryAt = p.now.Add(4 * p.r.Interval)
-	return p.r.save(ctx, p.workload)
+	s.running = true
+	go func() {
+		err := r.saves.Do(l.ctx, w.identity.Namespace, func() error {
+			return r.save(l.ctx, w, func(work func() error) error { return r.inTurn(l.ctx, w, work) })
+		})
+		if err != nil && l.ctx.Err() == nil {
+			ctrl.Log.Error(err, "A checkpoint was not saved, and will be tried again")
+		}
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		s.running = false
+		s.retryAt = time.Now().Add(4 * r.Interval)
+	}()
 }
 
-// save writes the checkpoint of a workload whose lock is held.
-func (r *reconciler) save(ctx context.Context, w *workload) error {
-	if w.pilot == nil {
-		return nil
-	}
-	now := time.Now()
-	content, err := w.pilot.Checkpoint(now)
-	if err == nil {
-		err = r.store(ctx, w.identity, w.identity.Name, content)
-	}
-	if err != nil {
+// underLock runs work while a workload's lock is held.
+type underLock func(work func() error) error
+
+// locked is for a caller that holds the lock already.
+func locked(work func() error) error { return work() }
+
+// save writes a workload's checkpoint. One that someone else has put in its place, as from a backup, is read first.
+func (r *reconciler) save(ctx context.Context, w *workload, run underLock) error {
+	ctx, cancel := context.WithTimeout(ctx, ShutdownTimeout)
+	defer cancel()
+	err := retry.RetryOnConflict(retry.DefaultRetry, func() error {
+		stored, err := r.read(ctx, w, w.identity.Name)
+		if err != nil {
+			return err
+		}
+		var content v1alpha1.ForecastCheckpointSpec
+		if err := run(func() (err error) {
+			if !r.absorb(ctx, w, stored) {
+				return errNoCopy
+			}
+			content, err = w.pilot.Checkpoint(time.Now())
+			return err
+		}); err != nil {
+			return err
+		}
+		if err := r.replace(ctx, w, stored, content); err != nil {
+			return err
+		}
+		return run(func() error {
+			w.learning.saving = saveState{last: time.Now(), known: stored.Spec.Checksum}
+			return nil
+		})
+	})
+	if err != nil && !errors.Is(err, context.Canceled) {
 		r.metrics.checkpointFailures.Inc()
 		return fmt.Errorf("saving the checkpoint of %s: %w", client.ObjectKeyFromObject(w.identity), err)
 	}
-	w.saving = saveState{last: now}
-	return nil
+	return err
 }
 
-// store creates or replaces a checkpoint, unless the present one has a newer format.
-func (r *reconciler) store(ctx context.Context, owner *v1alpha1.WorkloadForecast, name string, content v1alpha1.ForecastCheckpointSpec) error {
-	checkpoint := &v1alpha1.ForecastCheckpoint{ObjectMeta: metav1.ObjectMeta{Namespace: owner.Namespace, Name: name}}
-	err := r.live.Get(ctx, client.ObjectKeyFromObject(checkpoint), checkpoint)
-	if client.IgnoreNotFound(err) != nil || checkpoint.Spec.FormatVersion > format.FormatVersion {
-		return err
+// saveLast writes the checkpoint of a workload that has been forgotten.
+func (r *reconciler) saveLast(ctx context.Context, w *workload) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.learning == nil {
+		return nil
 	}
-	checkpoint.Spec = content
-	checkpoint.OwnerReferences = []metav1.OwnerReference{{
-		APIVersion: owner.APIVersion, Kind: owner.Kind, Name: owner.Name, UID: owner.UID, Controller: new(true),
-	}}
-	if apierrors.IsNotFound(err) {
-		return r.client.Create(ctx, checkpoint)
-	}
-	return r.client.Update(ctx, checkpoint)
+	return r.guard(w, func() error { return r.save(ctx, w, locked) })
 }
 
 // saveAllAtShutdown runs while this operator leads. The manager keeps the lease until it has returned.
@@ -155,18 +171,16 @@ func (r *reconciler) saveAllAtShutdown(ctx context.Context) error {
 	<-ctx.Done()
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), ShutdownTimeout-5*time.Second)
 	defer cancel()
-	var group errgroup.Group
-	group.SetLimit(8)
+	gate := fair.NewGate(8, 4)
+	var saves sync.WaitGroup
 	for _, w := range r.allWorkloads() {
 		w.forget()
-		group.Go(func() error {
-			w.mu.Lock()
-			defer w.mu.Unlock()
-			return r.save(ctx, w)
+		saves.Go(func() {
+			if err := gate.Do(ctx, w.identity.Namespace, func() error { return r.saveLast(ctx, w) }); err != nil {
+				ctrl.Log.Error(err, "A checkpoint was not saved at shutdown", "object", client.ObjectKeyFromObject(w.identity))
+			}
 		})
 	}
-	if err := group.Wait(); err != nil {
-		ctrl.Log.Error(err, "Not every checkpoint was saved at shutdown")
-	}
+	saves.Wait()
 	return nil
 }

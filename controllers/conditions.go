@@ -10,13 +10,14 @@ import (
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/forecast"
+	"github.com/foresail-dev/foresail/internal/inert"
 	"github.com/foresail-dev/foresail/internal/pilot"
 	"github.com/foresail-dev/foresail/internal/scaling"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
 func condition(kind string, status metav1.ConditionStatus, reason, message string) metav1.Condition {
-	return metav1.Condition{Type: kind, Status: status, Reason: reason, Message: fmt.Sprintf("%.1000s", message)}
+	return metav1.Condition{Type: kind, Status: status, Reason: reason, Message: inert.Message(message)}
 }
 
 // trueUnless returns a condition that is true, with the given words, unless there is a problem.
@@ -48,12 +49,8 @@ func (p *pass) conditions(stop *problem, views []pilot.View) []metav1.Condition 
 	}
 	noHistory, found := p.describeHistory(views)
 	noModel, trained := describeModels(views, p.pilot.Settings().Source.Predictor.Type)
-	blocked := p.standDown
-	if p.wf.Spec.Suspend || p.wf.Spec.Mode == v1alpha1.ModeObserve { // asked for, and so no fault
-		blocked = nil
-	}
 	return []metav1.Condition{
-		trueUnless(v1alpha1.ConditionReady, cmp.Or(stop, blocked, p.overdue, unreadable, noHistory, noModel), "Forecasting", "Demand is read and forecast."),
+		p.ready(stop, unreadable, noHistory, noModel),
 		active,
 		trueUnless(v1alpha1.ConditionMetricsAvailable, unreadable, "Fresh", "Present demand is fresh and complete."),
 		trueUnless(v1alpha1.ConditionHistoryAvailable, noHistory, "Loaded", found),
@@ -65,7 +62,23 @@ func (p *pass) conditions(stop *problem, views []pilot.View) []metav1.Condition 
 	}
 }
 
+// ready is true whenever nothing is wrong, since deploy tools wait for it, and roll back if it does not come.
+func (p *pass) ready(stop, unreadable, noHistory, noModel *problem) metav1.Condition {
+	const kind = v1alpha1.ConditionReady
+	if stop == nil && p.target.replicas == 0 {
+		return condition(kind, metav1.ConditionTrue, "ScaledToZero", "There are no pods to measure or to scale.")
+	}
+	fault := firstFault(stop, p.standDown, p.overdue, unreadable, noHistory, noModel)
+	if warming := cmp.Or(noHistory, noModel); warming != nil {
+		return trueUnless(kind, fault, "WarmingUp", warming.message)
+	}
+	return trueUnless(kind, fault, "Forecasting", "Demand is read and forecast.")
+}
+
 func (p *pass) describeHistory(views []pilot.View) (lacking *problem, found string) {
+	if p.learning == nil {
+		return p.notLearning, ""
+	}
 	settings, shortest := p.pilot.Settings(), views[0]
 	for _, v := range views {
 		if v.History < shortest.History {
@@ -74,18 +87,26 @@ func (p *pass) describeHistory(views []pilot.View) (lacking *problem, found stri
 	}
 	found = fmt.Sprintf("Found %s of the %s of history asked for.",
 		series.FormatDuration(shortest.History), series.FormatDuration(time.Duration(settings.HistorySteps)*settings.Step))
-	switch {
-	case p.loading.err != nil:
-		return queryProblem(p.loading.err), found
-	case shortest.Health.Observed >= forecast.MinSteps:
+	l := p.learning.loading
+	enough := shortest.Health.Observed >= forecast.MinSteps
+	switch lag := l.lag(p.newestStepEnd()); {
+	case l.tail.err != nil:
+		return queryProblem(l.tail.err), found
+	case lag > 0:
+		return problemf("StaleHistory",
+			"The newest %s of history have yet to be loaded, because the queries of this namespace are slow or many.", series.FormatDuration(lag)), found
+	case enough && l.backfill.err != nil:
+		return nil, fmt.Sprintf("%s Older steps will be tried again: %s", found, queryProblem(l.backfill.err))
+	case enough:
 		return nil, found
-	case p.loading.attempted.IsZero():
-		return problemf("Loading", "The history is being loaded. Until then replicas follow present demand, and only upward."), found
+	case l.backfill.err != nil:
+		return queryProblem(l.backfill.err), found
+	case l.searching():
+		return expectedf("Loading", "The history is being loaded. %s", upwardOnly), found
 	default:
-		return problemf("InsufficientHistory",
-			"%s A forecast of %s needs %s. Until then replicas follow present demand, and only upward. "+
-				"Wait, or if the workload is older, check that Prometheus scrapes it.",
-			found, shortest.Name, series.FormatDuration(forecast.MinSteps*settings.Step)), found
+		return expectedf("InsufficientHistory",
+			"%s A forecast of %s needs %s. %s Wait, or if the workload is older, check that Prometheus scrapes it.",
+			found, shortest.Name, series.FormatDuration(forecast.MinSteps*settings.Step), upwardOnly), found
 	}
 }
 
@@ -98,9 +119,9 @@ func describeModels(views []pilot.View, wanted v1alpha1.PredictorType) (lacking 
 		case v.Forecast == nil && v.Health.Trouble != "":
 			return problemf("TrainingFailed", "Training for %s failed and will be tried again: %s.", v.Name, v.Health.Trouble), trained
 		case v.Forecast == nil && v.Health.Observed < forecast.MinSteps:
-			return problemf("WaitingForHistory", "There is too little history of %s to train on; see HistoryAvailable.", v.Name), trained
+			return expectedf("WaitingForHistory", "There is too little history of %s to train on; see HistoryAvailable.", v.Name), trained
 		case v.Forecast == nil:
-			return problemf("Training", "The first model for %s is being trained.", v.Name), trained
+			return expectedf("Training", "The first model for %s is being trained.", v.Name), trained
 		}
 		part := fmt.Sprintf("%s uses %s", v.Name, v.Health.InUse())
 		if wanted != v1alpha1.PredictorAuto && v.Health.InUse() != string(wanted) {
@@ -144,9 +165,16 @@ func (p *pass) limited() metav1.Condition {
 
 func (p *pass) contested() metav1.Condition {
 	const kind = v1alpha1.ConditionReplicasContested
-	if !p.writes.contested(p.now) {
+	overwritten := func(field *sharedField, name string, object any) metav1.Condition {
+		return condition(kind, metav1.ConditionTrue, "OverwrittenRepeatedly", fmt.Sprintf(
+			"%s keeps changing the %s of %s. Leave spec.%[2]s out of the manifest that it applies.", field.overwriter, name, object))
+	}
+	switch {
+	case p.floor != nil && p.floored.contested(p.now):
+		return overwritten(&p.floored.sharedField, "minReplicas", "HorizontalPodAutoscaler "+p.floor.hpa.Name)
+	case p.target.replicasField.contested(p.now):
+		return overwritten(&p.target.replicasField, "replicas", p.target)
+	default:
 		return condition(kind, metav1.ConditionFalse, "SoleWriter", "Nobody else keeps changing the replicas.")
 	}
-	return condition(kind, metav1.ConditionTrue, "OverwrittenRepeatedly", fmt.Sprintf(
-		"%s keeps changing the replicas of %s. Leave spec.replicas out of the manifest that it applies.", p.writes.overwriter, p.target))
 }

@@ -16,6 +16,7 @@ import (
 type report struct {
 	at      time.Time
 	decided bool
+	delay   time.Duration
 	status  v1alpha1.WorkloadForecastStatus
 	views   []pilot.View
 }
@@ -27,6 +28,7 @@ func gauge(name, help string, more ...string) *prometheus.Desc {
 var (
 	desiredGauge   = gauge("desired_replicas", "The replicas that Foresail has decided on.")
 	currentGauge   = gauge("current_replicas", "The replicas that the target asks for.")
+	delayGauge     = gauge("last_decision_delay_seconds", "The time from when the last decision was due until it had been carried out.")
 	conditionGauge = gauge("condition", "1 if the condition is true, and 0 otherwise.", "type", "reason")
 	demandGauge    = gauge("demand", "Present demand, less the pods' baseline. Absent if unknown.", "metric")
 	perPodGauge    = gauge("per_pod", "The demand that one pod serves.", "metric")
@@ -45,6 +47,7 @@ type operatorMetrics struct {
 	queryFailures                            *prometheus.CounterVec
 	trainingTime                             *prometheus.HistogramVec
 	decisionDelay                            prometheus.Histogram
+	watched                                  *prometheus.GaugeVec
 }
 
 func newOperatorMetrics(r *reconciler) *operatorMetrics {
@@ -57,6 +60,9 @@ func newOperatorMetrics(r *reconciler) *operatorMetrics {
 		queryFailures:      prometheus.NewCounterVec(counter("query_failures_total", "Queries that failed."), []string{"reason"}),
 		scaleWrites:        prometheus.NewCounter(counter("scale_writes_total", "Changes made to targets and HPAs.")),
 		checkpointFailures: prometheus.NewCounter(counter("checkpoint_failures_total", "Checkpoints that could not be saved.")),
+		watched: prometheus.NewGaugeVec(prometheus.GaugeOpts{
+			Name: "foresail_namespace_watched", Help: "1 if the namespace is being watched. Without the label it stands for all.",
+		}, []string{"namespace"}),
 		trainingTime: prometheus.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "foresail_training_seconds", Help: "Time taken by training, by its kind.", Buckets: prometheus.ExponentialBuckets(0.05, 3, 10),
 		}, []string{"work"}),
@@ -68,7 +74,7 @@ func newOperatorMetrics(r *reconciler) *operatorMetrics {
 	m.queryFailures.WithLabelValues("PrometheusUnreachable") // so that the first failure shows as a rise
 	depth := prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "foresail_training_queue_depth", Help: "Training tasks that wait."},
 		func() float64 { return float64(r.trainer.Depth()) })
-	m.fixed = []prometheus.Collector{m.queries, m.queryFailures, m.scaleWrites, m.checkpointFailures, m.trainingTime, m.decisionDelay, depth}
+	m.fixed = []prometheus.Collector{m.queries, m.queryFailures, m.scaleWrites, m.checkpointFailures, m.trainingTime, m.decisionDelay, m.watched, depth}
 	return m
 }
 
@@ -106,6 +112,7 @@ func (r *report) collect(emit func(desc *prometheus.Desc, value float64, labels 
 	if !r.decided {
 		return
 	}
+	emit(delayGauge, r.delay.Seconds())
 	emit(desiredGauge, float64(r.status.DesiredReplicas))
 	emit(currentGauge, float64(r.status.CurrentReplicas))
 	for _, v := range r.views {

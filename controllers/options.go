@@ -31,11 +31,18 @@ type Options struct {
 	QueryMetrics QueryPolicy
 	// TrainingCPU is the number of cores that training uses on average, at most.
 	TrainingCPU float64
+	// ModelMemory is the bytes for histories and models beyond the ordinary size. One namespace may have half.
+	ModelMemory int64
+	// Namespaces are each watched apart, so that one which cannot be read stops no other. The name "" means all.
+	// With none, the manager's cache is used.
+	Namespaces []string
 	// ShardSelector picks, by label, the WorkloadForecasts of this operator. Empty means all.
 	ShardSelector string
 	// Lease is the leader-election lease of this shard. It is zero without leader election.
 	Lease types.NamespacedName
 }
+
+const defaultModelMemory = 256 << 20
 
 // DefaultOptions lacks only Prometheus.URL.
 func DefaultOptions() Options {
@@ -45,6 +52,7 @@ func DefaultOptions() Options {
 		TargetKinds:  []string{"Deployment.apps", "StatefulSet.apps", "Rollout.argoproj.io"},
 		QueryMetrics: QueriesOff,
 		TrainingCPU:  1,
+		ModelMemory:  defaultModelMemory,
 	}
 }
 
@@ -60,6 +68,8 @@ func (o Options) Validate() error {
 		return errors.New("--interval must be at least 100ms")
 	case !(o.TrainingCPU > 0 && o.TrainingCPU <= 256):
 		return errors.New("--training-cpu must be above 0 and at most 256")
+	case o.ModelMemory < 0:
+		return errors.New("--model-memory must not be negative")
 	case o.QueryMetrics != QueriesOff && o.QueryMetrics != QueriesNamespaced && o.QueryMetrics != QueriesUnrestricted:
 		return fmt.Errorf("--query-metrics is %q, but must be off, namespaced or unrestricted", o.QueryMetrics)
 	}

@@ -23,7 +23,7 @@ func (p *pass) listPods(ctx context.Context) error {
 		return problemf("TargetHasNoSelector", "The scale of %s names no pod selector. Its CRD must set labelSelectorPath.", p.target)
 	}
 	var list corev1.PodList
-	err = p.r.client.List(ctx, &list, client.InNamespace(p.wf.Namespace), client.MatchingLabelsSelector{Selector: selector}, client.UnsafeDisableDeepCopy)
+	err = p.watch.List(ctx, &list, client.InNamespace(p.wf.Namespace), client.MatchingLabelsSelector{Selector: selector}, client.UnsafeDisableDeepCopy)
 	p.pods = p.withoutStrangers(list.Items)
 	return err
 }

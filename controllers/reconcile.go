@@ -3,11 +3,9 @@ package controllers
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math/rand/v2"
-	"strings"
 	"time"
 
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
@@ -24,26 +22,22 @@ const reconcileTimeout = 30 * time.Second
 // pass is one reconcile of one WorkloadForecast.
 type pass struct {
 	*workload
-	r   *reconciler
-	wf  *v1alpha1.WorkloadForecast
-	now time.Time
+	r     *reconciler
+	watch *watch
+	wf    *v1alpha1.WorkloadForecast
+	// malformed is why the spec of wf could not be decoded.
+	malformed error
+	now       time.Time
 
-	pods   []demand.Pod
-	inputs []pilot.Input
-	// unreadable is the first reason why present demand is incomplete, and standDown why nothing is written.
-	unreadable, standDown *problem
-	overdue               *problem  // why pods that were ordered have not come
-	floor                 *hpaFloor // set in HPAFloor mode
-	outcome               *pilot.Outcome
-}
+	pods    []demand.Pod
+	inputs  []pilot.Input
+	floor   *hpaFloor // set in HPAFloor mode
+	outcome *pilot.Outcome
 
-// problem is a condition that the user can mend. As an error it ends a pass, to be tried again at the next interval.
-type problem struct{ reason, message string }
-
-func (p *problem) Error() string { return p.message }
-
-func problemf(reason, format string, args ...any) *problem {
-	return &problem{reason: reason, message: fmt.Sprintf(format, args...)}
+	unreadable  *problem // the first reason why present demand is incomplete
+	standDown   *problem // why nothing is written
+	overdue     *problem // why pods that were ordered have not come
+	notLearning *problem // why there is no history and no model
 }
 
 // Reconcile makes one decision for one WorkloadForecast. Failures are retried at the next interval and not
@@ -51,131 +45,91 @@ func problemf(reason, format string, args ...any) *problem {
 func (r *reconciler) Reconcile(ctx context.Context, request ctrl.Request) (ctrl.Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, reconcileTimeout)
 	defer cancel()
-	wf := &v1alpha1.WorkloadForecast{}
-	if err := r.client.Get(ctx, request.NamespacedName, wf); err != nil {
-		if client.IgnoreNotFound(err) == nil {
-			r.forget(request.NamespacedName)
-		}
-		return ctrl.Result{}, client.IgnoreNotFound(err)
-	}
-
-	next := history.Beat(wf.Namespace, time.Now(), r.Interval).Add(r.Interval)
-	ours, err := r.takeCharge(ctx, wf)
-	if ours && err == nil {
-		err = r.manage(ctx, wf, next)
-	}
+	next := history.Beat(request.Namespace, time.Now(), r.Interval).Add(r.Interval)
+	again, err := r.visit(ctx, request.NamespacedName, next)
 	switch {
 	case client.IgnoreNotFound(err) != nil:
 		ctrl.LoggerFrom(ctx).Error(err, "The reconcile failed and will be tried again")
 		return ctrl.Result{RequeueAfter: history.Backoff(min(r.Interval, 5*time.Second), 1)}, nil
-	case !r.wants(wf) && wf.Status.Shard != r.shard():
-		return ctrl.Result{}, nil
-	default:
+	case again:
 		return ctrl.Result{RequeueAfter: max(time.Millisecond, time.Until(next))}, nil
+	default:
+		return ctrl.Result{}, nil
 	}
 }
 
-func (r *reconciler) manage(ctx context.Context, wf *v1alpha1.WorkloadForecast, next time.Time) error {
-	if wf.DeletionTimestamp != nil {
-		r.forget(client.ObjectKeyFromObject(wf))
-		return r.releaseHPAs(ctx, wf)
+// visit does what an object needs of this operator, and reports whether it will need more at the next interval.
+func (r *reconciler) visit(ctx context.Context, key client.ObjectKey, next time.Time) (again bool, err error) {
+	watch := r.watchOf(key.Namespace)
+	if watch == nil {
+		return r.hideMetrics(key), nil
 	}
-	p := &pass{workload: r.remember(ctx, wf), r: r, wf: wf, now: time.Now()}
+	raw := rawForecast()
+	if err := watch.Get(ctx, key, raw); apierrors.IsNotFound(err) {
+		r.forget(key)
+		r.sightings.Delete(key)
+		return r.releaseOrphans(ctx, watch, key)
+	} else if err != nil {
+		return true, err
+	}
+	wf, malformed := spec.Decode(raw)
+	ours, err := r.takeCharge(ctx, wf)
+	switch {
+	case err != nil || !ours:
+		return r.wants(wf) || wf.Status.Shard == r.shard(), err
+	case wf.DeletionTimestamp != nil:
+		r.forget(key)
+		if err := r.releaseHPAs(ctx, watch, key, ""); err != nil {
+			return true, err
+		}
+		return true, r.removeFinalizer(ctx, wf)
+	default:
+		p := &pass{workload: r.remember(ctx, wf), r: r, watch: watch, wf: wf, malformed: malformed}
+		return true, errors.Join(p.run(ctx, next), r.removeFinalizer(ctx, wf))
+	}
+}
+
+func (p *pass) run(ctx context.Context, next time.Time) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-
-	var err error
-	for _, step := range []func(context.Context) error{
-		p.configure, p.findTarget, p.readPodManagement, p.listPods, p.readDemand, p.checkRivals,
-		p.decide, p.startLoading, p.explainOverdue, p.act,
-	} {
-		if err = step(ctx); err != nil {
-			break
-		}
-	}
+	p.now = time.Now()
+	stop, err := asProblem(p.r.guard(p.workload, func() error { return p.decideAndAct(ctx) }))
 	p.noteDelay(next)
-	stop := asProblem(err)
-	if errors.As(err, new(*problem)) {
-		err = nil
+	err = errors.Join(err, p.releaseUnmanaged(ctx))
+	crash, _ := asProblem(p.r.guard(p.workload, func() error {
+		if p.learning != nil {
+			p.queueTraining()
+			p.saveWhenDue()
+		}
+		p.publish(stop)
+		return nil
+	}))
+	if crash != nil {
+		p.publish(crash)
 	}
-	passing := err != nil || stop != nil && stop.reason == "TargetForbidden" // as just after a restart of the API server
-	// A passing failure must not lower an HPA's floor; anything else that leaves it unmanaged does.
-	if p.floor == nil && (!passing || wf.Spec.Suspend || wf.Spec.Mode != v1alpha1.ModeHPAFloor) {
-		err = errors.Join(err, r.releaseHPAs(ctx, wf))
-	}
-	if p.pilot != nil {
-		p.queueTraining()
-		err = errors.Join(err, p.saveWhenDue(ctx))
-	}
-	p.publish(stop)
 	return err
 }
 
-func asProblem(err error) *problem {
-	var known *problem
-	if err == nil || errors.As(err, &known) {
-		return known
-	}
-	return problemf("APIError", "A request to the API server failed and will be tried again: %v", err)
-}
-
-// configure hands a new or changed spec to the pilot.
-func (p *pass) configure(ctx context.Context) error {
-	if p.pilot != nil && p.generation == p.wf.Generation {
-		return nil
-	}
-	settings, err := spec.Parse(p.wf.Spec)
-	if err != nil {
-		return problemf("InvalidSpec", "Correct the spec: %s.", strings.ReplaceAll(err.Error(), "\n", "; "))
-	}
-	queries, err := p.confineQueries(settings)
-	if err != nil {
-		return err
-	}
-	if p.pilot == nil {
-		fresh := pilot.New(settings)
-		if err := p.restore(ctx, fresh); err != nil {
+func (p *pass) decideAndAct(ctx context.Context) error {
+	for _, step := range []func(context.Context) error{
+		p.configure, p.startLearning, p.findTarget, p.readPodManagement, p.listPods, p.readDemand, p.checkRivals,
+		p.decide, p.startLoading, p.explainOverdue, p.act,
+	} {
+		if err := step(ctx); err != nil {
 			return err
 		}
-		p.pilot, p.loading.backfillAt = fresh, p.now.Add(p.r.Interval*time.Duration(40+rand.IntN(200))) // spread over a fleet
-	} else if err := p.reconfigure(ctx, settings); err != nil {
-		return err
 	}
-	p.generation, p.queries = p.wf.Generation, queries
-	p.loading.attempted, p.loading.retryAt = time.Time{}, time.Time{}
 	return nil
 }
 
-func (p *pass) confineQueries(settings *spec.Settings) ([]string, error) {
-	namespace := p.wf.Namespace
-	if p.r.QueryMetrics == QueriesUnrestricted {
-		namespace = ""
-	}
-	queries := make([]string, len(settings.Metrics))
-	for i, m := range settings.Metrics {
-		if m.Type != v1alpha1.MetricQuery {
-			continue
-		}
-		if p.r.QueryMetrics == QueriesOff {
-			return nil, problemf("QueryMetricsDisabled",
-				"Query metrics are off. Remove metric %q, or ask the administrator for --query-metrics=namespaced.", m.Name)
-		}
-		var err error
-		if queries[i], err = p.r.prometheus.Confine(m.Query, namespace); err != nil {
-			return nil, problemf("InvalidQuery", "Correct metric %q: %v.", m.Name, err)
-		}
-	}
-	return queries, nil
-}
-
 func (p *pass) decide(context.Context) error {
+	// Another writer's lower count is no starting point for windows and rate limits: ours is restored at once.
 	current := p.target.replicas
 	switch {
 	case p.floor != nil:
-		current = p.floor.current()
+		current = max(1, p.floor.current(), p.floored.ours())
 	case p.standDown == nil:
-		// Another writer's lower count is no starting point for windows and rate limits: ours is restored at once.
-		current = max(current, p.writes.applied)
+		current = max(current, p.target.replicasField.ours())
 	}
 	outcome := p.pilot.Decide(pilot.Observation{
 		Now:      p.now,
@@ -198,10 +152,10 @@ func (p *pass) decide(context.Context) error {
 func (p *pass) act(ctx context.Context) error {
 	switch {
 	case p.standDown != nil:
-		p.writes.applied = 0
+		p.target.replicasField.release()
 		return nil
 	case p.floor != nil:
-		p.writes.applied = 0
+		p.target.replicasField.release()
 		return p.raiseFloor(ctx)
 	default:
 		return p.scale(ctx)
@@ -211,7 +165,8 @@ func (p *pass) act(ctx context.Context) error {
 // noteDelay measures from when a decision was due until it has been carried out.
 func (p *pass) noteDelay(next time.Time) {
 	if !p.due.IsZero() && !p.now.Before(p.due) {
-		p.r.metrics.decisionDelay.Observe(time.Since(p.due).Seconds())
+		p.delay = time.Since(p.due)
+		p.r.metrics.decisionDelay.Observe(p.delay.Seconds())
 	}
 	p.due = next
 }

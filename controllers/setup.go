@@ -3,34 +3,28 @@
 package controllers
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"sync"
-	"time"
+	"sync/atomic"
 
-	autoscalingv2 "k8s.io/api/autoscaling/v2"
-	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/labels"
-	"k8s.io/apimachinery/pkg/runtime/schema"
 	"k8s.io/apimachinery/pkg/types"
+	utilcache "k8s.io/apimachinery/pkg/util/cache"
 	"k8s.io/client-go/dynamic"
 	"k8s.io/client-go/tools/events"
 	"k8s.io/client-go/util/workqueue"
 	ctrl "sigs.k8s.io/controller-runtime"
-	"sigs.k8s.io/controller-runtime/pkg/builder"
-	"sigs.k8s.io/controller-runtime/pkg/cache"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/controller"
-	"sigs.k8s.io/controller-runtime/pkg/event"
-	"sigs.k8s.io/controller-runtime/pkg/handler"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
 	crmetrics "sigs.k8s.io/controller-runtime/pkg/metrics"
-	"sigs.k8s.io/controller-runtime/pkg/predicate"
 	"sigs.k8s.io/controller-runtime/pkg/source"
 
-	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/demand"
+	"github.com/foresail-dev/foresail/internal/fair"
 	"github.com/foresail-dev/foresail/internal/history"
 	"github.com/foresail-dev/foresail/internal/training"
 )
@@ -50,71 +44,83 @@ import (
 // fieldManager is the operator's name in managedFields and events.
 const fieldManager = "foresail"
 
-// workers is high because a reconcile mostly waits, and a slow Prometheus must not hold up other namespaces.
-const workers = 64
+// There are many workers because a reconcile mostly waits. One namespace gets only some of them.
+const workers, workersOfNamespace = 64, 8
 
 // reconciler holds what all workloads share.
 type reconciler struct {
 	Options
-	client     client.Client
-	live       client.Reader // reads past the cache
-	cache      cache.Cache
-	dynamic    dynamic.Interface
-	events     events.EventRecorder
-	controller controller.Controller
-	selector   labels.Selector
+	client   client.Client // only writes
+	live     client.Reader // reads past the caches
+	dynamic  dynamic.Interface
+	events   events.EventRecorder
+	selector labels.Selector
+	metrics  *operatorMetrics
 
-	prometheus      *history.Client
-	usage           *history.Poller[usageKey, demand.Usage]
-	queries         *history.Poller[string, float64]
-	bulkLoads       chan struct{} // semaphores
-	tailLoads       chan struct{}
-	trainer         *training.Pool
-	metrics         *operatorMetrics
-	statuses        workqueue.TypedInterface[*workload]
-	wakeups         chan event.GenericEvent
-	targetInformers sync.Map // schema.GroupVersionKind to cache.Informer
-	sightings       sync.Map // types.UID to sighting
+	watches   sync.Map // namespace to *watch
+	queue     atomic.Pointer[requestQueue]
+	statuses  *fair.Queue[*workload]
+	sightings sync.Map            // types.NamespacedName to sighting
+	releases  *utilcache.Expiring // an HPA's UID to its sharedField
+
+	prometheus *history.Client
+	usage      *history.Poller[usageKey, demand.Usage]
+	queries    *history.Poller[queryKey, float64]
+	trainer    *training.Pool
+	shares
 
 	mu        sync.Mutex
 	workloads map[types.NamespacedName]*workload
 }
 
-// Setup adds the WorkloadForecast controller to a manager whose cache has the options of CacheOptions.
+// shares divides what is scarce between the namespaces.
+type shares struct {
+	// Together these leave one namespace under half of the 20 queries that Prometheus runs at a time.
+	liveQueries, tails, backfills *fair.Gate
+	// computing is for forecasts and the encoding of checkpoints, and saves for the whole of a checkpoint's write.
+	computing, saves *fair.Gate
+	memory           *fair.Budget
+}
+
+func newShares(modelMemory int64) shares {
+	return shares{
+		liveQueries: fair.NewGate(16, 4),
+		tails:       fair.NewGate(12, 3),
+		backfills:   fair.NewGate(3, 1),
+		computing:   fair.NewGate(4, 1),
+		saves:       fair.NewGate(4, 2),
+		memory:      fair.NewBudget(modelMemory),
+	}
+}
+
+// Setup adds the WorkloadForecast controller, and its readiness check, to a manager whose cache has the options
+// of CacheOptions.
 func Setup(ctx context.Context, mgr manager.Manager, options Options) error {
 	r, err := newReconciler(mgr, options)
 	if err != nil {
 		return err
 	}
-	indexer := mgr.GetFieldIndexer()
-	if err := indexer.IndexField(ctx, &v1alpha1.WorkloadForecast{}, targetIndex, indexByTarget); err != nil {
+	if _, err := mgr.GetRESTMapper().RESTMapping(forecastKind.GroupKind(), forecastKind.Version); err != nil {
 		return fmt.Errorf("is the API server up, and are the Foresail CRDs installed? %w", err)
 	}
-	_, podsErr := mgr.GetCache().GetInformer(ctx, &corev1.Pod{})
-	if err := errors.Join(podsErr, indexer.IndexField(ctx, &autoscalingv2.HorizontalPodAutoscaler{}, targetIndex, indexByTarget)); err != nil {
-		return err
-	}
-
-	rivals := handler.EnqueueRequestsFromMapFunc(func(ctx context.Context, object client.Object) []ctrl.Request {
-		return r.requestsFor(ctx, object.GetNamespace(), indexByTarget(object)[0])
-	})
-	r.controller, err = ctrl.NewControllerManagedBy(mgr).
-		For(&v1alpha1.WorkloadForecast{}, builder.WithPredicates(predicate.Or(
-			predicate.GenerationChangedPredicate{}, predicate.LabelChangedPredicate{}, shardReleased))).
-		Watches(&v1alpha1.WorkloadForecast{}, rivals, builder.WithPredicates(predicate.GenerationChangedPredicate{})).
-		Watches(&autoscalingv2.HorizontalPodAutoscaler{}, rivals, builder.WithPredicates(hpaSpecChanged)).
-		WatchesRawSource(source.Channel(r.wakeups, &handler.EnqueueRequestForObject{})).
-		WithOptions(controller.Options{MaxConcurrentReconciles: workers}).
-		Build(r)
+	c, err := controller.New("workloadforecast", mgr, controller.Options{Reconciler: r, MaxConcurrentReconciles: workers, NewQueue: newQueue})
 	if err != nil {
 		return err
 	}
 	return errors.Join(
+		c.Watch(source.Func(r.lead)),
+		r.addWatches(ctx, mgr),
 		crmetrics.Registry.Register(r.metrics),
+		mgr.AddReadyzCheck("watches", r.checkWatches),
 		mgr.Add(r.trainer),
 		mgr.Add(manager.RunnableFunc(r.writeStatuses)),
 		mgr.Add(manager.RunnableFunc(r.saveAllAtShutdown)),
 	)
+}
+
+func newQueue(name string, limiter workqueue.TypedRateLimiter[ctrl.Request]) requestQueue {
+	queue := workqueue.NewTypedRateLimitingQueueWithConfig(limiter, workqueue.TypedRateLimitingQueueConfig[ctrl.Request]{Name: name})
+	return fair.NewQueue(queue, workersOfNamespace, func(request ctrl.Request) string { return request.Namespace })
 }
 
 func newReconciler(mgr manager.Manager, options Options) (*reconciler, error) {
@@ -122,69 +128,23 @@ func newReconciler(mgr manager.Manager, options Options) (*reconciler, error) {
 		return nil, err
 	}
 	r := &reconciler{
-		Options: options,
-		client:  client.WithFieldOwner(mgr.GetClient(), fieldManager), live: mgr.GetAPIReader(), cache: mgr.GetCache(),
+		Options:   options,
+		client:    client.WithFieldOwner(mgr.GetClient(), fieldManager),
+		live:      mgr.GetAPIReader(),
 		events:    mgr.GetEventRecorder(fieldManager),
-		bulkLoads: make(chan struct{}, 2), tailLoads: make(chan struct{}, 8),
+		statuses:  newStatusQueue(),
+		releases:  utilcache.NewExpiring(),
 		trainer:   training.NewPool(options.TrainingCPU),
-		statuses:  workqueue.NewTyped[*workload](),
-		wakeups:   make(chan event.GenericEvent, 64),
+		shares:    newShares(cmp.Or(options.ModelMemory, defaultModelMemory)),
 		workloads: map[types.NamespacedName]*workload{},
 	}
 	r.metrics = newOperatorMetrics(r)
+	r.usage = history.NewPoller(options.Interval, r.fetchUsage)
+	r.queries = history.NewPoller(options.Interval, r.fetchValue)
 	options.Prometheus.Observe = r.metrics.countQuery
 	var errs [3]error
 	r.prometheus, errs[0] = history.NewClient(options.Prometheus)
 	r.selector, errs[1] = labels.Parse(options.ShardSelector)
 	r.dynamic, errs[2] = dynamic.NewForConfigAndClient(mgr.GetConfig(), mgr.GetHTTPClient())
-	r.usage = history.NewPoller(options.Interval, func(ctx context.Context, key usageKey) (demand.Usage, error) {
-		usage, err := r.prometheus.Usage(ctx, key.namespace, key.resource, time.Now())
-		return usage, logged(ctx, err)
-	})
-	r.queries = history.NewPoller(options.Interval, func(ctx context.Context, query string) (float64, error) {
-		value, err := r.prometheus.Value(ctx, query, time.Now())
-		return value, logged(ctx, err)
-	})
 	return r, errors.Join(errs[:]...)
-}
-
-// logged gives the administrator the whole of a query's error, of which the status shows only a summary.
-func logged(ctx context.Context, err error) error {
-	if err != nil && ctx.Err() == nil {
-		ctrl.LoggerFrom(ctx).Info("A query failed", "cause", err.Error())
-	}
-	return err
-}
-
-// targetIndex finds WorkloadForecasts and HPAs by the workload that they scale.
-const targetIndex = "scaleTarget"
-
-func targetKey(kind schema.GroupKind, name string) string { return kind.String() + "/" + name }
-
-func indexByTarget(object client.Object) []string {
-	var apiVersion, kind, name string
-	switch o := object.(type) {
-	case *v1alpha1.WorkloadForecast:
-		apiVersion, kind, name = o.Spec.ScaleTargetRef.APIVersion, o.Spec.ScaleTargetRef.Kind, o.Spec.ScaleTargetRef.Name
-	case *autoscalingv2.HorizontalPodAutoscaler:
-		apiVersion, kind, name = o.Spec.ScaleTargetRef.APIVersion, o.Spec.ScaleTargetRef.Kind, o.Spec.ScaleTargetRef.Name
-	}
-	return []string{targetKey(schema.FromAPIVersionAndKind(apiVersion, kind).GroupKind(), name)}
-}
-
-func (r *reconciler) requestsFor(ctx context.Context, namespace, target string) []ctrl.Request {
-	var list v1alpha1.WorkloadForecastList
-	if err := r.listByTarget(ctx, &list, namespace, target); err != nil {
-		ctrl.LoggerFrom(ctx).Error(err, "Cannot list WorkloadForecasts")
-	}
-	requests := make([]ctrl.Request, len(list.Items))
-	for i := range list.Items {
-		requests[i].NamespacedName = client.ObjectKeyFromObject(&list.Items[i])
-	}
-	return requests
-}
-
-// listByTarget reads the cache without copying, so the items must not be changed.
-func (r *reconciler) listByTarget(ctx context.Context, list client.ObjectList, namespace, target string) error {
-	return r.client.List(ctx, list, client.InNamespace(namespace), client.MatchingFields{targetIndex: target}, client.UnsafeDisableDeepCopy)
 }

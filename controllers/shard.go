@@ -1,32 +1,27 @@
 package controllers
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"strings"
 	"time"
 
 	coordinationv1 "k8s.io/api/coordination/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/utils/ptr"
 	"sigs.k8s.io/controller-runtime/pkg/client"
-	"sigs.k8s.io/controller-runtime/pkg/event"
-	"sigs.k8s.io/controller-runtime/pkg/predicate"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/series"
+	"github.com/foresail-dev/foresail/internal/spec"
 )
 
 // A label says which shard should have an object; status.shard says which one does. A shard acts only on what
-// it holds there, and takes an object only when it is free or its holder's lease has run out. So two shards
-// never write at once, even while their caches disagree about the label, or their selectors overlap.
-
-// shardReleased wakes the shard that waits for an object.
-var shardReleased = predicate.Funcs{UpdateFunc: func(e event.UpdateEvent) bool {
-	before, _ := e.ObjectOld.(*v1alpha1.WorkloadForecast)
-	after, _ := e.ObjectNew.(*v1alpha1.WorkloadForecast)
-	return before.Status.Shard != "" && before.Status.Shard != after.Status.Shard
-}}
+// it holds there, and takes an object only when it is free, or its holder has died or no longer looks after it.
+// So two shards never write at once, even while their caches disagree about the label, or their selectors overlap.
 
 // shard returns this operator's name in status.shard, which is empty without leader election.
 func (r *reconciler) shard() string {
@@ -55,14 +50,11 @@ func (r *reconciler) takeCharge(ctx context.Context, wf *v1alpha1.WorkloadForeca
 	if !r.wants(wf) {
 		return false, nil
 	}
-	alive, err := r.shardAlive(ctx, holder)
-	if apierrors.IsForbidden(err) && r.abandoned(wf) {
-		alive, err = false, nil
-	}
-	if alive || err != nil {
+	if alive, err := r.shardAlive(ctx, holder); (alive || err != nil) && !r.abandoned(wf) {
 		return false, err
 	}
-	err = r.setHolder(ctx, wf, r.shard())
+	r.sightings.Delete(client.ObjectKeyFromObject(wf))
+	err := r.setHolder(ctx, wf, r.shard())
 	if apierrors.IsConflict(err) { // another shard was quicker, or the cache lacks our own claim
 		return false, nil
 	}
@@ -73,9 +65,7 @@ func (r *reconciler) takeCharge(ctx context.Context, wf *v1alpha1.WorkloadForeca
 func (r *reconciler) handOver(ctx context.Context, wf *v1alpha1.WorkloadForecast) error {
 	var saved error
 	if w := r.forget(client.ObjectKeyFromObject(wf)); w != nil {
-		w.mu.Lock()
-		defer w.mu.Unlock()
-		saved = r.save(ctx, w)
+		saved = r.saveLast(ctx, w)
 	}
 	if err := r.setHolder(ctx, wf, ""); err != nil {
 		return err
@@ -87,27 +77,48 @@ func (r *reconciler) setHolder(ctx context.Context, wf *v1alpha1.WorkloadForecas
 	if wf.Status.Shard == holder {
 		return nil
 	}
-	before := wf.DeepCopy()
-	wf.Status.Shard = holder
-	return r.client.Status().Patch(ctx, wf, client.MergeFromWithOptions(before, client.MergeFromWithOptimisticLock{}))
-}
-
-// sighting is when a version of an object was first seen.
-type sighting struct {
-	version string
-	at      time.Time
-}
-
-// abandoned stands in for a lease that we may not read, such as that of an earlier installation in another
-// namespace. A holder at work writes the status at least every other step.
-func (r *reconciler) abandoned(wf *v1alpha1.WorkloadForecast) bool {
-	stored, _ := r.sightings.Load(wf.UID)
-	if seen, _ := stored.(sighting); seen.version == wf.ResourceVersion {
-		step, _ := series.ParseDuration(string(wf.Spec.Forecast.Step)) // the schema has checked it
-		return time.Since(seen.at) > 3*step+2*r.Interval
+	patch, err := json.Marshal(map[string]any{
+		"metadata": map[string]string{"resourceVersion": wf.ResourceVersion},
+		"status":   map[string]string{"shard": holder},
+	})
+	if err != nil {
+		return err
 	}
-	r.sightings.Store(wf.UID, sighting{wf.ResourceVersion, time.Now()})
+	patched := forecastRef(wf)
+	if err := r.client.Status().Patch(ctx, patched, client.RawPatch(types.MergePatchType, patch)); err != nil {
+		return err
+	}
+	wf.ResourceVersion = patched.ResourceVersion
+	wf.Status.Shard = holder
+	return nil
+}
+
+// sighting is when a sign of a holder's work was first seen.
+type sighting struct {
+	sign string
+	at   time.Time
+}
+
+// abandoned reports whether the holder has stopped writing the status, which it does at least every other step.
+// Its lease may live on, as when the namespace has moved to another release, or be one that we may not read.
+func (r *reconciler) abandoned(wf *v1alpha1.WorkloadForecast) bool {
+	sign := wf.ResourceVersion
+	if wf.Status.ObservedAt != nil {
+		sign = wf.Status.Shard + wf.Status.ObservedAt.String()
+	}
+	key := client.ObjectKeyFromObject(wf)
+	stored, _ := r.sightings.Load(key)
+	if seen, _ := stored.(sighting); seen.sign == sign {
+		return time.Since(seen.at) > 3*stepOf(wf)+3*r.Interval
+	}
+	r.sightings.Store(key, sighting{sign, time.Now()})
 	return false
+}
+
+// stepOf returns the step even of a spec that is otherwise invalid.
+func stepOf(wf *v1alpha1.WorkloadForecast) time.Duration {
+	step, _ := series.ParseDuration(string(wf.Spec.Forecast.Step)) // the schema has checked it
+	return cmp.Or(step, spec.DefaultStep)
 }
 
 // shardAlive reports whether a shard's lease is held.

@@ -9,6 +9,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/inert"
 	"github.com/foresail-dev/foresail/internal/pilot"
 	"github.com/foresail-dev/foresail/internal/scaling"
 	"github.com/foresail-dev/foresail/internal/series"
@@ -19,23 +20,32 @@ const maxUpcoming = 12
 // publish shows the pass in the metrics and, if it brings news, in the status.
 func (p *pass) publish(stop *problem) {
 	status := v1alpha1.WorkloadForecastStatus{
-		ObservedGeneration: p.wf.Generation, Shard: p.r.shard(), LastScaleTime: p.status.LastScaleTime,
-		CurrentReplicas: p.status.CurrentReplicas, DesiredReplicas: p.status.DesiredReplicas,
-		Conditions: slices.Clone(p.status.Conditions),
+		ObservedGeneration: p.wf.Generation,
+		ObservedAt:         &metav1.Time{Time: p.now},
+		Shard:              p.r.shard(),
+		LastScaleTime:      p.status.LastScaleTime,
+		CurrentReplicas:    p.status.CurrentReplicas,
+		DesiredReplicas:    p.status.DesiredReplicas,
+		Conditions:         slices.Clone(p.status.Conditions),
+	}
+	if p.pilot == nil { // it has been dropped after a panic
+		p.outcome = nil
 	}
 	var views []pilot.View
 	if p.outcome == nil {
-		status.Reason = stop.message
+		status.Reason = inert.Message(stop.message)
 	} else {
 		views = p.pilot.Views()
-		status.CurrentReplicas, status.DesiredReplicas, status.Reason = p.target.replicas, p.outcome.Replicas, p.outcome.Reason
+		status.CurrentReplicas = p.target.replicas
+		status.DesiredReplicas = p.outcome.Replicas
+		status.Reason = inert.Message(p.outcome.Reason)
 	}
 	for _, c := range p.conditions(stop, views) {
 		c.ObservedGeneration = p.wf.Generation
 		meta.SetStatusCondition(&status.Conditions, c)
 	}
-	p.report.Store(&report{at: p.now, decided: p.outcome != nil, status: status, views: views})
-	if !p.isNews(status, views) {
+	p.report.Store(&report{at: p.now, decided: p.outcome != nil, delay: p.delay, status: status, views: views})
+	if !p.rewrite.Swap(false) && !p.isNews(status, views) {
 		return
 	}
 
@@ -69,7 +79,7 @@ func (p *pass) isNews(status v1alpha1.WorkloadForecastStatus, views []pilot.View
 	return p.written.IsZero() || old.ObservedGeneration != status.ObservedGeneration ||
 		old.CurrentReplicas != status.CurrentReplicas || old.DesiredReplicas != status.DesiredReplicas ||
 		!slices.EqualFunc(old.Conditions, status.Conditions, same) ||
-		p.outcome != nil && (newestStep(views).After(p.shown) || p.now.Sub(p.written) > 2*p.pilot.Settings().Step+p.r.Interval)
+		newestStep(views).After(p.shown) || p.now.Sub(p.written) > 2*stepOf(p.wf)+p.r.Interval
 }
 
 func (p *pass) addDetails(status *v1alpha1.WorkloadForecastStatus, views []pilot.View) {
@@ -77,8 +87,8 @@ func (p *pass) addDetails(status *v1alpha1.WorkloadForecastStatus, views []pilot
 		return
 	}
 	status.StartupTime = series.FormatDuration(p.pilot.Startup())
-	if !p.writes.lastScale.IsZero() {
-		status.LastScaleTime = &metav1.Time{Time: p.writes.lastScale}
+	if !p.lastScale.IsZero() {
+		status.LastScaleTime = &metav1.Time{Time: p.lastScale}
 	}
 	for _, v := range views {
 		status.Metrics = append(status.Metrics, v.Status())
@@ -89,21 +99,18 @@ func (p *pass) addDetails(status *v1alpha1.WorkloadForecastStatus, views []pilot
 	}
 }
 
-// expectedReasons are stages of a normal start, and get no event.
-var expectedReasons = []string{"Loading", "Training", "WaitingForHistory"}
-
 // announce records an event for each change that a user would want to hear of.
 func (p *pass) announce(conditions []metav1.Condition) {
 	for _, c := range conditions {
 		old := meta.FindStatusCondition(p.status.Conditions, c.Type)
-		if old != nil && old.Status == c.Status && old.Reason == c.Reason || slices.Contains(expectedReasons, c.Reason) {
+		if old != nil && old.Status == c.Status && old.Reason == c.Reason {
 			continue
 		}
 		switch {
 		case c.Type == v1alpha1.ConditionReady && c.Status == metav1.ConditionTrue:
-			p.r.events.Eventf(p.wf, nil, corev1.EventTypeNormal, c.Reason, "Reconcile", "%s", c.Message)
+			p.r.record(p.identity, corev1.EventTypeNormal, c.Reason, "Reconcile", "%s", c.Message)
 		case c.Type == v1alpha1.ConditionReady, c.Reason == "OverwrittenRepeatedly", c.Reason == "WorseThanLastValue", c.Reason == "TargetUnreachable":
-			p.r.events.Eventf(p.wf, nil, corev1.EventTypeWarning, c.Reason, "Reconcile", "%s", c.Message)
+			p.r.record(p.identity, corev1.EventTypeWarning, c.Reason, "Reconcile", "%s", c.Message)
 		}
 	}
 }

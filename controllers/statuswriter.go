@@ -4,18 +4,24 @@ import (
 	"context"
 	"encoding/json"
 	"sync"
-	"time"
 
 	"k8s.io/apimachinery/pkg/types"
+	"k8s.io/client-go/util/workqueue"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/fair"
 )
 
-// statusWriters is low on purpose. A status is the dearest thing that we ask of the API server, and the least
+// statusWriters is low on purpose. A status is the most expensive thing that we ask of the API server, and the least
 // urgent: when a whole fleet starts, decisions go first, and statuses that queue up are merged into one write.
-const statusWriters = 2
+const statusWriters, statusWritersOfNamespace = 3, 2
+
+func newStatusQueue() *fair.Queue[*workload] {
+	queue := workqueue.NewTypedRateLimitingQueue(workqueue.DefaultTypedControllerRateLimiter[*workload]())
+	return fair.NewQueue(queue, statusWritersOfNamespace, func(w *workload) string { return w.identity.Namespace })
+}
 
 // queueStatus has status written in the background, in place of any that still waits.
 func (r *reconciler) queueStatus(w *workload, status v1alpha1.WorkloadForecastStatus) {
@@ -31,9 +37,7 @@ func (r *reconciler) writeStatuses(ctx context.Context) error {
 			for w, stopped := r.statuses.Get(); !stopped; w, stopped = r.statuses.Get() {
 				if err := r.writeStatus(ctx, w); client.IgnoreNotFound(err) != nil && ctx.Err() == nil {
 					ctrl.Log.Error(err, "The status was not written and will be tried again", "object", client.ObjectKeyFromObject(w.identity))
-					w.mu.Lock()
-					w.written = time.Time{}
-					w.mu.Unlock()
+					w.rewrite.Store(true)
 				}
 				r.statuses.Done(w)
 			}
@@ -62,5 +66,5 @@ func (r *reconciler) writeStatus(ctx context.Context, w *workload) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, reconcileTimeout)
 	defer cancel()
-	return r.client.Status().Patch(ctx, w.identity.DeepCopy(), client.RawPatch(types.JSONPatchType, patch))
+	return r.client.Status().Patch(ctx, forecastRef(w.identity), client.RawPatch(types.JSONPatchType, patch))
 }

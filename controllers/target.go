@@ -17,23 +17,20 @@ import (
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/client-go/dynamic"
 	ctrl "sigs.k8s.io/controller-runtime"
-	"sigs.k8s.io/controller-runtime/pkg/cache"
 	"sigs.k8s.io/controller-runtime/pkg/client"
-	"sigs.k8s.io/controller-runtime/pkg/handler"
-	"sigs.k8s.io/controller-runtime/pkg/predicate"
-	"sigs.k8s.io/controller-runtime/pkg/source"
 
 	"github.com/foresail-dev/foresail/internal/history"
 )
 
 // target is a workload as its scale subresource shows it.
 type target struct {
-	kind     schema.GroupVersionKind
-	name     string
-	api      dynamic.ResourceInterface
-	scale    *unstructured.Unstructured
-	replicas int32
-	selector string
+	kind          schema.GroupVersionKind
+	name          string
+	api           dynamic.ResourceInterface
+	scale         *unstructured.Unstructured
+	replicas      int32
+	selector      string
+	replicasField sharedField
 	// oneByOne is set for an OrderedReady StatefulSet. Inspected is the UID of the one that it was read from.
 	oneByOne  bool
 	inspected types.UID
@@ -82,12 +79,11 @@ func (p *pass) findTarget(ctx context.Context) error {
 			return err
 		}
 		p.target = &target{kind: kind, name: ref.Name, api: p.r.dynamic.Resource(mapping.Resource).Namespace(p.wf.Namespace)}
-		p.writes = writeState{}
 	}
 
 	watched := p.target.metadata()
-	if p.r.watchTargets(ctx, watched) && p.target.scale != nil &&
-		p.r.cache.Get(ctx, client.ObjectKey{Namespace: p.wf.Namespace, Name: ref.Name}, watched) == nil &&
+	if p.r.followTargets(p.watch, p.target.metadata()) && p.target.scale != nil &&
+		p.watch.Get(ctx, client.ObjectKey{Namespace: p.wf.Namespace, Name: ref.Name}, watched) == nil &&
 		watched.ResourceVersion == p.target.scale.GetResourceVersion() {
 		return nil
 	}
@@ -100,31 +96,6 @@ func (p *pass) findTarget(ctx context.Context) error {
 	default:
 		return err
 	}
-}
-
-// watchTargets starts watching a kind when it is first used, and reports whether that watch has caught up.
-func (r *reconciler) watchTargets(ctx context.Context, object *metav1.PartialObjectMetadata) bool {
-	kind := object.GroupVersionKind()
-	if informer, ok := r.targetInformers.Load(kind); ok {
-		return informer.(cache.Informer).HasSynced()
-	}
-	informer, err := r.cache.GetInformer(ctx, object, cache.BlockUntilSynced(false))
-	if err == nil {
-		if _, started := r.targetInformers.LoadOrStore(kind, informer); started {
-			return false
-		}
-		err = r.controller.Watch(&source.Informer{
-			Informer:   informer,
-			Predicates: []predicate.Predicate{predicate.GenerationChangedPredicate{}},
-			Handler: handler.EnqueueRequestsFromMapFunc(func(ctx context.Context, o client.Object) []ctrl.Request {
-				return r.requestsFor(ctx, o.GetNamespace(), targetKey(kind.GroupKind(), o.GetName()))
-			}),
-		})
-	}
-	if err != nil {
-		ctrl.LoggerFrom(ctx).Error(err, "Cannot watch targets; changes to them are seen at the next interval", "kind", kind)
-	}
-	return false
 }
 
 // readPodManagement finds out whether the target starts its pods one by one. A StatefulSet cannot change that, so

@@ -2,6 +2,7 @@ package controllers
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/foresail-dev/foresail/internal/forecast"
@@ -11,59 +12,69 @@ import (
 
 // trainState follows the training of a workload.
 type trainState struct {
-	// queued is the kind of the newest task that waits, and ticket its number. Older tasks do nothing.
-	queued forecast.Work
-	ticket int
+	// queued tells, for each kind of work, whether a task waits. One that is no longer due does nothing.
+	queued [forecast.Audition + 1]bool
 	// stop ends the task that runs, and is nil if none does.
 	stop context.CancelFunc
+}
+
+func (s *trainState) cancel() {
+	if s.stop != nil {
+		s.stop()
+	}
 }
 
 // trainingTimeout stops a model so large that it would keep a worker from everyone else.
 const trainingTimeout = 30 * time.Minute
 
+var errTrainingTimeout = errors.New("training took more than 30 minutes; choose a smaller model")
+
 // queueTraining asks the pool for the training that is due. A reconcile never waits for it.
 func (p *pass) queueTraining() {
+	l, r, w := p.learning, p.r, p.workload
 	work := p.pilot.Due()
-	if work == forecast.NoWork || work == p.training.queued || p.training.stop != nil {
+	if work == forecast.NoWork || l.training.queued[work] || l.training.stop != nil {
 		return
 	}
-	p.training.queued, p.training.ticket = work, p.training.ticket+1
-	r, w, ticket := p.r, p.workload, p.training.ticket
-	r.trainer.Add(training.Task{Tenant: p.wf.Namespace, Work: work, Run: func(ctx context.Context) { r.train(ctx, w, work, ticket) }})
+	if l.loading.awaitsFirstTurn() && !p.pilot.HasForecast() {
+		return
+	}
+	l.training.queued[work] = true
+	r.trainer.Add(training.Task{Tenant: p.wf.Namespace, Work: work, Run: func(ctx context.Context) { r.train(ctx, w, l, work) }})
 }
 
-func (r *reconciler) train(pool context.Context, w *workload, work forecast.Work, ticket int) {
-	wanted, stop := context.WithCancel(w.done)
+func (r *reconciler) train(pool context.Context, w *workload, l *learning, work forecast.Work) {
+	wanted, stop := context.WithCancel(l.ctx)
 	defer stop()
 	defer context.AfterFunc(pool, stop)()
-	job, due := w.beginTraining(work, ticket, stop)
+	job, due := r.beginTraining(w, l, work, stop)
 	if !due {
 		return
 	}
-	ctx, cancel := context.WithTimeout(wanted, trainingTimeout)
+	ctx, cancel := context.WithTimeoutCause(wanted, trainingTimeout, errTrainingTimeout)
 	defer cancel()
 	started := time.Now()
 	_ = job.Run(ctx) // after a time-out the job is adopted as a failure, which the status shows
 	r.metrics.trainingTime.WithLabelValues(work.String()).Observe(time.Since(started).Seconds())
 
-	defer r.wake(w)
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if w.training.stop = nil; wanted.Err() == nil {
-		w.pilot.Adopt(job)
-	}
+	abandoned := wanted.Err() != nil
+	go r.deliver(l.ctx, w, func() { // the pool's worker must not wait for one namespace's turn
+		l.training.stop = nil
+		if !abandoned {
+			w.pilot.Adopt(job)
+		}
+	})
 }
 
 // beginTraining takes the history only now, so that a long queue holds no copies of it.
-func (w *workload) beginTraining(work forecast.Work, ticket int, stop context.CancelFunc) (pilot.Job, bool) {
+func (r *reconciler) beginTraining(w *workload, l *learning, work forecast.Work, stop context.CancelFunc) (job pilot.Job, due bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if ticket != w.training.ticket || w.done.Err() != nil {
+	l.training.queued[work] = false
+	if l.ctx.Err() != nil || l.training.stop != nil || w.pilot.Due() != work {
 		return pilot.Job{}, false
 	}
-	if w.training.queued = forecast.NoWork; w.pilot.Due() != work {
-		return pilot.Job{}, false
-	}
-	w.training.stop = stop
-	return w.pilot.Job(), true
+	l.training.stop = stop
+	err := r.guard(w, func() error { job = w.pilot.Job(); return nil })
+	return job, err == nil
 }

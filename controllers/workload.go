@@ -11,7 +11,6 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
-	"sigs.k8s.io/controller-runtime/pkg/event"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/pilot"
@@ -28,6 +27,8 @@ type workload struct {
 	report atomic.Pointer[report]
 	// unwritten is the status that waits to be written, if any.
 	unwritten atomic.Pointer[v1alpha1.WorkloadForecastStatus]
+	// rewrite is set when a status could not be written.
+	rewrite atomic.Bool
 
 	// mu guards the rest. Reconciles hold it throughout; background work takes it to begin and to deliver.
 	mu         sync.Mutex
@@ -35,14 +36,20 @@ type workload struct {
 	pilot      *pilot.Pilot
 	queries    []string // confined, for each Query metric; empty for the others
 	target     *target  // as last read
-	loading    loadState
-	training   trainState
-	saving     saveState
-	writes     writeState
-	status     v1alpha1.WorkloadForecastStatus // as last written
-	written    time.Time
-	shown      time.Time // the end of the newest step in the status
-	due        time.Time // when the next decision is
+	floored    floorState
+	lastScale  time.Time
+	due        time.Time     // when the next decision is
+	delay      time.Duration // of the last one
+
+	// learning is nil until the workload has been admitted, and while it rests after a panic.
+	learning  *learning
+	restUntil time.Time
+	// extraMemory is what the spec needs of Options.ModelMemory, and reserved what the workload holds.
+	extraMemory, reserved int64
+
+	status  v1alpha1.WorkloadForecastStatus // as last written
+	written time.Time
+	shown   time.Time // the end of the newest step in the status
 }
 
 // remember returns the state for wf, which is new if the object is.
@@ -57,12 +64,17 @@ func (r *reconciler) remember(ctx context.Context, wf *v1alpha1.WorkloadForecast
 	}
 	w := &workload{
 		identity: &v1alpha1.WorkloadForecast{
-			TypeMeta:   metav1.TypeMeta{APIVersion: v1alpha1.GroupVersion.String(), Kind: "WorkloadForecast"},
+			TypeMeta:   metav1.TypeMeta{APIVersion: v1alpha1.GroupVersion.String(), Kind: forecastKind.Kind},
 			ObjectMeta: metav1.ObjectMeta{Namespace: wf.Namespace, Name: wf.Name, UID: wf.UID},
 		},
 		status: wf.Status,
 	}
 	w.done, w.forget = context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(w.done, func() {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		r.reserve(w, 0)
+	})
 	r.workloads[key] = w
 	return w
 }
@@ -85,10 +97,13 @@ func (r *reconciler) allWorkloads() []*workload {
 	return slices.Collect(maps.Values(r.workloads))
 }
 
-// wake asks for a reconcile, after background work has delivered.
-func (r *reconciler) wake(w *workload) {
-	select {
-	case r.wakeups <- event.GenericEvent{Object: w.identity}:
-	case <-w.done.Done():
+// hideMetrics drops the gauges of a workload that cannot be seen, and reports whether there is such a workload.
+func (r *reconciler) hideMetrics(key types.NamespacedName) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	w := r.workloads[key]
+	if w != nil {
+		w.report.Store(nil)
 	}
+	return w != nil
 }

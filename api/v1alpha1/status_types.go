@@ -4,7 +4,8 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 // The condition types of a WorkloadForecast.
 const (
-	// ConditionReady is true when the target is found, its pods come, its demand is read, and there is a forecast.
+	// ConditionReady is true when the target is found, its pods come, and its demand is read and forecast.
+	// It is also true while the first history and model are on their way.
 	ConditionReady = "Ready"
 	// ConditionMetricsAvailable is true when present demand is fresh and complete.
 	ConditionMetricsAvailable = "MetricsAvailable"
@@ -30,6 +31,9 @@ type WorkloadForecastStatus struct {
 	// The generation of the spec that this status describes.
 	// +optional
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
+	// When the operator last wrote this status. It does so at least every other step.
+	// +optional
+	ObservedAt *metav1.Time `json:"observedAt,omitempty"`
 	// The replicas that the target asks for.
 	// +optional
 	CurrentReplicas int32 `json:"currentReplicas"`

@@ -34,6 +34,9 @@ extraTargets: []
 queryMetrics: "off"
 # The cores that training uses on average, in each shard.
 trainingCPU: 1
+# The memory for histories and models beyond the default size, in each shard. One namespace may have half.
+# Raise the memory limit with it.
+modelMemory: 256Mi
 extraArgs: []
 
 # One Deployment for each entry. Together the selectors should match every WorkloadForecast:
@@ -64,6 +67,7 @@ crds:
 podDisruptionBudget:
   # Has effect with more than one replica.
   enabled: true
+# kube-prometheus-stack ignores both of these unless they have its label, such as {release: monitoring}.
 serviceMonitor:
   enabled: false
   interval: 30s

@@ -60,7 +60,7 @@ func run(ctx context.Context, path, column string, keep bool) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, operator.Kill()) }()
-	fmt.Printf("\nTo look around:\n  export KUBECONFIG=%s\n  bin/tools/kubectl get wf,pods\n  bin/foresail explain web\n  Prometheus: %s\n\n",
+	fmt.Printf("\nTo look around:\n  export KUBECONFIG=%s\n  bin/tools/kubectl get wlf,pods\n  bin/foresail explain web\n  Prometheus: %s\n\n",
 		c.Kubeconfig, c.Prometheus.URL)
 	fmt.Printf("Demand will rise at %s. A pod takes %s to start, and should serve %.1f cores.\n\n", rise.Format(time.TimeOnly), podStartup, coresPerPod)
 

@@ -26,7 +26,7 @@ cat <<TEXT
 
 Foresail scales up at once, has a first forecast in about 15 minutes, and learns the bursts within a few hours.
   export KUBECONFIG=$KUBECONFIG
-  bin/tools/kubectl get wf --watch
+  bin/tools/kubectl get wlf --watch
   bin/foresail explain web
 To remove it all: kind delete cluster --name $cluster
 TEXT

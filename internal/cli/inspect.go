@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/client-go/rest"
 	"k8s.io/client-go/tools/clientcmd"
@@ -23,7 +24,9 @@ import (
 	"sigs.k8s.io/yaml"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/inert"
 	"github.com/foresail-dev/foresail/internal/report"
+	"github.com/foresail-dev/foresail/internal/spec"
 	"github.com/foresail-dev/foresail/internal/units"
 )
 
@@ -96,9 +99,14 @@ func newStatus() *cobra.Command {
 			if all {
 				namespace = ""
 			}
-			var list v1alpha1.WorkloadForecastList
-			if err := c.List(cmd.Context(), &list, client.InNamespace(namespace), client.MatchingLabelsSelector{Selector: matching}); err != nil {
+			var raw unstructured.UnstructuredList
+			raw.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("WorkloadForecastList"))
+			if err := c.List(cmd.Context(), &raw, client.InNamespace(namespace), client.MatchingLabelsSelector{Selector: matching}); err != nil {
 				return explainAPIError(err)
+			}
+			var list v1alpha1.WorkloadForecastList
+			for i := range raw.Items {
+				list.Items = append(list.Items, *decodeOrWarn(cmd, &raw.Items[i]))
 			}
 			if list.Items, err = named(list.Items, names); err != nil {
 				return err
@@ -115,6 +123,15 @@ func newStatus() *cobra.Command {
 	cmd.Flags().StringVarP(&selector, "selector", "l", "", "list only those with these labels")
 	cmd.Flags().StringVarP(&format, "output", "o", "table", "table, json or yaml")
 	return cmd
+}
+
+// decodeOrWarn lets one object with a malformed spec hide no other.
+func decodeOrWarn(cmd *cobra.Command, raw *unstructured.Unstructured) *v1alpha1.WorkloadForecast {
+	wf, err := spec.Decode(raw)
+	if err != nil {
+		cmd.PrintErrf("Only a part of the spec of %s/%s is shown: %s.\n", wf.Namespace, wf.Name, inert.Line(err.Error()))
+	}
+	return wf
 }
 
 // named keeps the items with the given names, or all if there are none.
@@ -161,12 +178,15 @@ func newExplain() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			wf, now := &v1alpha1.WorkloadForecast{}, time.Now()
-			if err := explainAPIError(c.Get(cmd.Context(), client.ObjectKey{Namespace: namespace, Name: args[0]}, wf)); apierrors.IsNotFound(err) {
+			raw := &unstructured.Unstructured{}
+			raw.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("WorkloadForecast"))
+			if err := explainAPIError(c.Get(cmd.Context(), client.ObjectKey{Namespace: namespace, Name: args[0]}, raw)); apierrors.IsNotFound(err) {
 				return fmt.Errorf("there is no WorkloadForecast %q in namespace %s; `foresail status -A` lists them", args[0], namespace)
 			} else if err != nil {
 				return err
 			}
+			wf := decodeOrWarn(cmd, raw)
+			now := time.Now()
 			printExplanation(cmd, wf, now)
 			return writeFile(page, func(w io.Writer) error { return report.ExplainPage(wf, now).WriteHTML(w) })
 		},
@@ -183,11 +203,18 @@ func printExplanation(cmd *cobra.Command, wf *v1alpha1.WorkloadForecast, now tim
 			width = columns
 		}
 	}
-	cmd.Printf("%s/%s: %s\n\n%s\n", wf.Namespace, wf.Name, report.Heading(wf), strings.Join(report.Explain(wf, now), "\n"))
+	cmd.Printf("%s/%s: %s\n\n%s\n", wf.Namespace, wf.Name, report.Heading(wf), inertLines(report.Explain(wf, now)))
 	for _, metric := range wf.Status.Metrics {
-		cmd.Printf("\n%s\n", strings.Join(report.DescribeMetric(metric), "\n"))
+		cmd.Printf("\n%s\n", inertLines(report.DescribeMetric(metric)))
 		if timeline, ok := report.NewTimeline(wf.Status, metric); ok {
 			cmd.Printf("\n%s", timeline.Draw(width, units.For(metric.Name)))
 		}
 	}
+}
+
+func inertLines(lines []string) string {
+	for i, line := range lines {
+		lines[i] = inert.Line(line)
+	}
+	return strings.Join(lines, "\n")
 }

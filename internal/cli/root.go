@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/foresail-dev/foresail/internal/inert"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
@@ -39,7 +40,7 @@ func Main(ctx context.Context, args []string, in io.Reader, out, errOut io.Write
 	root.SetOut(out)
 	root.SetErr(errOut)
 	if err := root.ExecuteContext(ctx); err != nil {
-		root.PrintErrln("foresail:", err)
+		root.PrintErrln("foresail:", inert.Lines(err.Error()))
 		return 1
 	}
 	return 0

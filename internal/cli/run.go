@@ -7,12 +7,15 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/go-logr/logr"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"k8s.io/apimachinery/pkg/api/resource"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/types"
@@ -30,7 +33,7 @@ import (
 type runFlags struct {
 	controllers.Options
 	kubeconfig, metricsAddress, probeAddress, pprofAddress, logLevel string
-	namespaces                                                       []string
+	modelMemory                                                      resource.QuantityValue
 	leaderElect                                                      bool
 	leaseNamespace                                                   string
 	leaseDuration                                                    time.Duration
@@ -63,11 +66,13 @@ func newRun() *cobra.Command {
 	flags := cmd.Flags()
 	addPrometheusFlags(flags, &f.Prometheus)
 	flags.StringVar(&f.kubeconfig, "kubeconfig", "", "kubeconfig file; by default $KUBECONFIG, ~/.kube/config, or the pod's service account")
-	flags.StringSliceVar(&f.namespaces, "namespaces", nil, "namespaces to watch; by default all")
+	flags.StringSliceVar(&f.Namespaces, "namespaces", nil, "namespaces to watch; by default all")
 	flags.Var(duration(&f.Interval, f.Interval), "interval", "time between decisions")
 	flags.StringSliceVar(&f.TargetKinds, "target-kinds", f.TargetKinds, "kinds that may be scaled, as Kind.group")
 	flags.StringVar((*string)(&f.QueryMetrics), "query-metrics", string(f.QueryMetrics), "Query metrics: off, namespaced or unrestricted")
 	flags.Float64Var(&f.TrainingCPU, "training-cpu", f.TrainingCPU, "cores that training may use on average")
+	f.modelMemory.Quantity = *resource.NewQuantity(f.ModelMemory, resource.BinarySI)
+	flags.Var(&f.modelMemory, "model-memory", "memory for histories and models beyond the default size; one namespace may have half")
 	flags.StringVar(&f.ShardSelector, "shard-selector", "", "handle only WorkloadForecasts with these labels; turns on --leader-elect")
 	flags.BoolVar(&f.leaderElect, "leader-elect", false, "act only while holding the shard's lease")
 	flags.StringVar(&f.leaseNamespace, "leader-election-namespace", "", "namespace of the lease; by default the pod's, or the kubeconfig's")
@@ -79,13 +84,19 @@ func newRun() *cobra.Command {
 	return cmd
 }
 
-// leaseName gives each selector a lease of its own, however it is spelled.
-func leaseName(shardSelector string) string {
-	selector, err := labels.Parse(shardSelector)
-	if err != nil || selector.Empty() {
+// leaseName gives each choice of objects a lease of its own, however it is spelled.
+func leaseName(shardSelector string, namespaces []string) string {
+	choice := ""
+	if selector, err := labels.Parse(shardSelector); err == nil {
+		choice = strings.ReplaceAll(selector.String(), "==", "=")
+	}
+	if len(namespaces) > 0 {
+		choice += "|" + strings.Join(slices.Compact(slices.Sorted(slices.Values(namespaces))), ",")
+	}
+	if choice == "" {
 		return "foresail"
 	}
-	return fmt.Sprintf("foresail-%.5x", sha256.Sum256([]byte(strings.ReplaceAll(selector.String(), "==", "="))))
+	return fmt.Sprintf("foresail-%.5x", sha256.Sum256([]byte(choice)))
 }
 
 func newScheme() (*runtime.Scheme, error) {
@@ -94,6 +105,7 @@ func newScheme() (*runtime.Scheme, error) {
 }
 
 func (f *runFlags) run(ctx context.Context) error {
+	f.ModelMemory = max(1, f.modelMemory.Value())
 	if err := f.Validate(); err != nil {
 		return err
 	}
@@ -102,15 +114,19 @@ func (f *runFlags) run(ctx context.Context) error {
 		return err
 	}
 	config.QPS = -1 // the API server's priority and fairness does the limiting
-	if f.leaderElect = f.leaderElect || f.ShardSelector != ""; f.leaderElect {
-		f.Lease = types.NamespacedName{Namespace: cmp.Or(f.leaseNamespace, namespace), Name: leaseName(f.ShardSelector)}
+	f.leaderElect = f.leaderElect || f.ShardSelector != ""
+	if f.leaderElect {
+		f.Lease = types.NamespacedName{Namespace: cmp.Or(f.leaseNamespace, namespace), Name: leaseName(f.ShardSelector, f.Namespaces)}
+	}
+	if len(f.Namespaces) == 0 {
+		f.Namespaces = []string{metav1.NamespaceAll}
 	}
 	scheme, err := newScheme()
 	if err != nil {
 		return err
 	}
 	mgr, err := ctrl.NewManager(config, ctrl.Options{
-		Scheme: scheme, Cache: controllers.CacheOptions(f.namespaces),
+		Scheme:  scheme,
 		Metrics: metricsserver.Options{BindAddress: f.metricsAddress}, HealthProbeBindAddress: f.probeAddress, PprofBindAddress: f.pprofAddress,
 		LeaderElection: f.leaderElect, LeaderElectionNamespace: f.Lease.Namespace, LeaderElectionID: f.Lease.Name,
 		LeaderElectionReleaseOnCancel: true,

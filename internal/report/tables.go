@@ -10,6 +10,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"github.com/foresail-dev/foresail/internal/inert"
 	"github.com/foresail-dev/foresail/internal/replay"
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/internal/units"
@@ -26,7 +27,11 @@ type Table struct {
 func (t Table) WriteText(w io.Writer) error {
 	var text strings.Builder
 	for _, row := range append([][]string{t.Header}, t.Rows...) {
-		text.WriteString(strings.Join(row, "\t") + "\n")
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = inert.Line(cell)
+		}
+		text.WriteString(strings.Join(cells, "\t") + "\n")
 	}
 	aligned := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	if _, err := io.WriteString(aligned, text.String()); err != nil {

@@ -99,7 +99,7 @@ func Parse(s v1alpha1.WorkloadForecastSpec) (*Settings, error) {
 	for i, m := range s.Metrics {
 		out.Metrics = append(out.Metrics, p.metric(fmt.Sprintf("metrics[%d]", i), m))
 	}
-	if err := errors.Join(p.errs...); err != nil {
+	if err := p.err(); err != nil {
 		return nil, err
 	}
 	return out, nil
@@ -107,6 +107,8 @@ func Parse(s v1alpha1.WorkloadForecastSpec) (*Settings, error) {
 
 // parser gathers errors, so that all of them are reported at once.
 type parser struct{ errs []error }
+
+func (p *parser) err() error { return errors.Join(p.errs...) }
 
 func (p *parser) note(field string, err error) {
 	if err != nil {
@@ -132,8 +134,8 @@ func (p *parser) metric(field string, s v1alpha1.MetricSpec) Metric {
 		m.Utilization = DefaultUtilization / 100.0
 	}
 	if s.BaselinePerPod != nil {
-		if m.Baseline = s.BaselinePerPod.AsApproximateFloat64(); m.Baseline < 0 {
-			p.note(field+".baselinePerPod", errors.New("must not be negative"))
+		if m.Baseline = s.BaselinePerPod.AsApproximateFloat64(); m.Baseline < 0 || series.IsGap(m.Baseline) {
+			p.note(field+".baselinePerPod", errors.New("must be finite, and not negative"))
 		}
 	}
 	return m

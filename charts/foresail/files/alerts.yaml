@@ -13,8 +13,14 @@ groups:
     labels: {severity: critical}
     annotations:
       summary: Foresail runs, but has stopped deciding. Look at its log and its lease.
+  - alert: ForesailNamespaceUnwatched
+    expr: max by (namespace) (foresail_namespace_watched) == 0
+    for: 5m
+    labels: {severity: critical}
+    annotations:
+      summary: "Foresail cannot read the namespace {{ $labels.namespace }}, and scales nothing there. Its log says why."
   - alert: ForesailNotReady
-    expr: max by (namespace, name) (foresail_condition{type="Ready", reason!~"InsufficientHistory|ScaledToZero"}) == 0
+    expr: max by (namespace, name) (foresail_condition{type="Ready"}) == 0
     for: 15m
     labels: {severity: warning}
     annotations:

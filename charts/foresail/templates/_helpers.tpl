@@ -54,6 +54,9 @@ subjects:
 - --rate-window={{ $prometheus.rateWindow }}
 - --query-metrics={{ .Values.queryMetrics }}
 - --training-cpu={{ .Values.trainingCPU }}
+{{- with .Values.modelMemory }}
+- --model-memory={{ . }}
+{{- end }}
 {{- with .Values.namespaces }}
 - --namespaces={{ join "," . }}
 {{- end }}

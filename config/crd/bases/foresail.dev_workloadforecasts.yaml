@@ -13,6 +13,7 @@ spec:
     plural: workloadforecasts
     shortNames:
     - wf
+    - wlf
     singular: workloadforecast
   scope: Namespaced
   versions:
@@ -73,18 +74,11 @@ spec:
                   down waits 60 seconds, and there is no tolerance.
                 properties:
                   scaleDown:
-                    description: |-
-                      scaleDown is scaling policy for scaling Down.
-                      If not set, the default value is to allow to scale down to minReplicas pods, with a
-                      300 second stabilization window (i.e., the highest recommendation for
-                      the last 300sec is used).
+                    description: The limits on scaling down.
                     properties:
                       policies:
-                        description: |-
-                          policies is a list of potential scaling polices which can be used during scaling.
-                          If not set, use the default values:
-                          - For scale up: allow doubling the number of pods, or an absolute change of 4 pods in a 15s window.
-                          - For scale down: allow all pods to be removed in a 15s window.
+                        description: Up to four limits on the change within a period.
+                          By default there are none.
                         items:
                           description: HPAScalingPolicy is a single policy which must
                             hold true for a specified past interval.
@@ -112,50 +106,29 @@ spec:
                         type: array
                         x-kubernetes-list-type: atomic
                       selectPolicy:
-                        description: |-
-                          selectPolicy is used to specify which policy should be used.
-                          If not set, the default value Max is used.
+                        description: Max applies the most generous policy, Min the
+                          least, and Disabled forbids any change. The default is Max.
                         type: string
                       stabilizationWindowSeconds:
-                        description: |-
-                          stabilizationWindowSeconds is the number of seconds for which past recommendations should be
-                          considered while scaling up or scaling down.
-                          StabilizationWindowSeconds must be greater than or equal to zero and less than or equal to 3600 (one hour).
-                          If not set, use the default values:
-                          - For scale up: 0 (i.e. no stabilization is done).
-                          - For scale down: 300 (i.e. the stabilization window is 300 seconds long).
+                        description: How long a change must have been recommended
+                          without a break, from 0 to 3600. The default is 60.
                         format: int32
                         type: integer
                       tolerance:
                         anyOf:
                         - type: integer
                         - type: string
-                        description: |-
-                          tolerance is the tolerance on the ratio between the current and desired
-                          metric value under which no updates are made to the desired number of
-                          replicas (e.g. 0.01 for 1%). Must be greater than or equal to zero. If not
-                          set, the default cluster-wide tolerance is applied (by default 10%).
-
-                          For example, if autoscaling is configured with a memory consumption target of 100Mi,
-                          and scale-down and scale-up tolerances of 5% and 1% respectively, scaling will be
-                          triggered when the actual consumption falls below 95Mi or exceeds 101Mi.
+                        description: The share of the present count that a change
+                          must exceed. The default is 0.
                         pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE](\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))))?$
                         x-kubernetes-int-or-string: true
                     type: object
                   scaleUp:
-                    description: |-
-                      scaleUp is scaling policy for scaling Up.
-                      If not set, the default value is the higher of:
-                        * increase no more than 4 pods per 60 seconds
-                        * double the number of pods per 60 seconds
-                      No stabilization is used.
+                    description: The limits on scaling up.
                     properties:
                       policies:
-                        description: |-
-                          policies is a list of potential scaling polices which can be used during scaling.
-                          If not set, use the default values:
-                          - For scale up: allow doubling the number of pods, or an absolute change of 4 pods in a 15s window.
-                          - For scale down: allow all pods to be removed in a 15s window.
+                        description: Up to four limits on the change within a period.
+                          By default there are none.
                         items:
                           description: HPAScalingPolicy is a single policy which must
                             hold true for a specified past interval.
@@ -183,33 +156,20 @@ spec:
                         type: array
                         x-kubernetes-list-type: atomic
                       selectPolicy:
-                        description: |-
-                          selectPolicy is used to specify which policy should be used.
-                          If not set, the default value Max is used.
+                        description: Max applies the most generous policy, Min the
+                          least, and Disabled forbids any change. The default is Max.
                         type: string
                       stabilizationWindowSeconds:
-                        description: |-
-                          stabilizationWindowSeconds is the number of seconds for which past recommendations should be
-                          considered while scaling up or scaling down.
-                          StabilizationWindowSeconds must be greater than or equal to zero and less than or equal to 3600 (one hour).
-                          If not set, use the default values:
-                          - For scale up: 0 (i.e. no stabilization is done).
-                          - For scale down: 300 (i.e. the stabilization window is 300 seconds long).
+                        description: How long a change must have been recommended
+                          without a break, from 0 to 3600. The default is 0.
                         format: int32
                         type: integer
                       tolerance:
                         anyOf:
                         - type: integer
                         - type: string
-                        description: |-
-                          tolerance is the tolerance on the ratio between the current and desired
-                          metric value under which no updates are made to the desired number of
-                          replicas (e.g. 0.01 for 1%). Must be greater than or equal to zero. If not
-                          set, the default cluster-wide tolerance is applied (by default 10%).
-
-                          For example, if autoscaling is configured with a memory consumption target of 100Mi,
-                          and scale-down and scale-up tolerances of 5% and 1% respectively, scaling will be
-                          triggered when the actual consumption falls below 95Mi or exceeds 101Mi.
+                        description: The share of the present count that a change
+                          must exceed. The default is 0.
                         pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE](\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))))?$
                         x-kubernetes-int-or-string: true
                     type: object
@@ -238,6 +198,13 @@ spec:
                     in [''Pods'', ''Percent''] && self.scaleDown.policies[i].value
                     > 0 && self.scaleDown.policies[i].periodSeconds > 0 && self.scaleDown.policies[i].periodSeconds
                     <= 1800)'
+                - message: scaleUp.tolerance must be a quantity such as 0.1
+                  rule: '!has(self.scaleUp) || !has(self.scaleUp.tolerance) || type(self.scaleUp.tolerance)
+                    == int || size(self.scaleUp.tolerance) <= 64 && self.scaleUp.tolerance.matches(''^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$'')'
+                - message: scaleDown.tolerance must be a quantity such as 0.1
+                  rule: '!has(self.scaleDown) || !has(self.scaleDown.tolerance) ||
+                    type(self.scaleDown.tolerance) == int || size(self.scaleDown.tolerance)
+                    <= 64 && self.scaleDown.tolerance.matches(''^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$'')'
               exclude:
                 description: Times not to learn from, such as an incident or a load
                   test.
@@ -372,6 +339,10 @@ spec:
                         it is estimated from earlier changes in replicas.
                       pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE](\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))))?$
                       x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: baselinePerPod must be a quantity such as 500m, 1.5
+                          or 2Gi
+                        rule: type(self) == int || size(self) <= 64 && self.matches('^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$')
                     container:
                       description: Counts only this container, for usage and requests
                         alike.
@@ -400,6 +371,10 @@ spec:
                         or the query''s unit. It needs no requests.'
                       pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE](\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))))?$
                       x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: targetPerPod must be a quantity such as 500m, 1.5
+                          or 2Gi
+                        rule: type(self) == int || size(self) <= 64 && self.matches('^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$')
                     targetUtilization:
                       description: The usage to aim for, in percent of a pod's requests.
                         It is 80 if neither target is set.
@@ -1227,6 +1202,11 @@ spec:
                   type: object
                 type: array
                 x-kubernetes-list-type: atomic
+              observedAt:
+                description: When the operator last wrote this status. It does so
+                  at least every other step.
+                format: date-time
+                type: string
               observedGeneration:
                 description: The generation of the spec that this status describes.
                 format: int64

@@ -100,8 +100,8 @@ type WorkloadForecastSpec struct {
 	// +kubebuilder:validation:XValidation:rule="[self.?scaleUp.?selectPolicy.orValue('Max'), self.?scaleDown.?selectPolicy.orValue('Max')].all(s, s in ['Max', 'Min', 'Disabled'])",message="selectPolicy must be Max, Min or Disabled"
 	// +kubebuilder:validation:XValidation:rule="!has(self.scaleUp) || !has(self.scaleUp.policies) || size(self.scaleUp.policies) <= 4 && [0, 1, 2, 3].all(i, i >= size(self.scaleUp.policies) || self.scaleUp.policies[i].type in ['Pods', 'Percent'] && self.scaleUp.policies[i].value > 0 && self.scaleUp.policies[i].periodSeconds > 0 && self.scaleUp.policies[i].periodSeconds <= 1800)",message="scaleUp.policies takes up to 4 policies, each with type Pods or Percent, a value above 0, and periodSeconds from 1 to 1800"
 	// +kubebuilder:validation:XValidation:rule="!has(self.scaleDown) || !has(self.scaleDown.policies) || size(self.scaleDown.policies) <= 4 && [0, 1, 2, 3].all(i, i >= size(self.scaleDown.policies) || self.scaleDown.policies[i].type in ['Pods', 'Percent'] && self.scaleDown.policies[i].value > 0 && self.scaleDown.policies[i].periodSeconds > 0 && self.scaleDown.policies[i].periodSeconds <= 1800)",message="scaleDown.policies takes up to 4 policies, each with type Pods or Percent, a value above 0, and periodSeconds from 1 to 1800"
-	// +kubebuilder:validation:XValidation:rule="!has(self.scaleUp) || !has(self.scaleUp.tolerance) || type(self.scaleUp.tolerance) == int || size(self.scaleUp.tolerance) <= 64 && self.scaleUp.tolerance.matches('^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$')",message="scaleUp.tolerance must be a quantity such as 0.1"
-	// +kubebuilder:validation:XValidation:rule="!has(self.scaleDown) || !has(self.scaleDown.tolerance) || type(self.scaleDown.tolerance) == int || size(self.scaleDown.tolerance) <= 64 && self.scaleDown.tolerance.matches('^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$')",message="scaleDown.tolerance must be a quantity such as 0.1"
+	// +kubebuilder:validation:XValidation:rule="!has(self.scaleUp) || !has(self.scaleUp.tolerance) || type(self.scaleUp.tolerance) == int || size(self.scaleUp.tolerance) <= 64 && !self.scaleUp.tolerance.matches('[eE].*[.]|[eE].?[0-9]{4}')",message="scaleUp.tolerance must be a quantity such as 0.1"
+	// +kubebuilder:validation:XValidation:rule="!has(self.scaleDown) || !has(self.scaleDown.tolerance) || type(self.scaleDown.tolerance) == int || size(self.scaleDown.tolerance) <= 64 && !self.scaleDown.tolerance.matches('[eE].*[.]|[eE].?[0-9]{4}')",message="scaleDown.tolerance must be a quantity such as 0.1"
 	// +optional
 	Behavior *autoscalingv2.HorizontalPodAutoscalerBehavior `json:"behavior,omitempty"`
 
@@ -177,11 +177,11 @@ type MetricSpec struct {
 	// +optional
 	TargetUtilization *int32 `json:"targetUtilization,omitempty"`
 	// The amount that one pod should serve: cores, bytes, or the query's unit. It needs no requests.
-	// +kubebuilder:validation:XValidation:rule="type(self) == int || size(self) <= 64 && self.matches('^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$')",message="targetPerPod must be a quantity such as 500m, 1.5 or 2Gi"
+	// +kubebuilder:validation:XValidation:rule="type(self) == int || size(self) <= 64 && !self.matches('[eE].*[.]|[eE].?[0-9]{4}')",message="targetPerPod must be a quantity such as 500m, 1.5 or 2Gi"
 	// +optional
 	TargetPerPod *resource.Quantity `json:"targetPerPod,omitempty"`
 	// What a pod uses with no load at all. By default it is estimated from earlier changes in replicas.
-	// +kubebuilder:validation:XValidation:rule="type(self) == int || size(self) <= 64 && self.matches('^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$')",message="baselinePerPod must be a quantity such as 500m, 1.5 or 2Gi"
+	// +kubebuilder:validation:XValidation:rule="type(self) == int || size(self) <= 64 && !self.matches('[eE].*[.]|[eE].?[0-9]{4}')",message="baselinePerPod must be a quantity such as 500m, 1.5 or 2Gi"
 	// +optional
 	BaselinePerPod *resource.Quantity `json:"baselinePerPod,omitempty"`
 	// Counts only this container, for usage and requests alike.

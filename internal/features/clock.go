@@ -27,7 +27,7 @@ func newClock(history predictors.History, horizon int) clock {
 		zone = time.UTC
 	}
 	end := history.Start.Add(time.Duration(len(history.Values)+horizon) * history.Step)
-	for t := history.Start; !t.IsZero() && t.Before(end); {
+	for t := history.Start; t.Before(end); {
 		local := t.In(zone)
 		_, offset := local.Zone()
 		from := int(math.Ceil(t.Sub(history.Start).Seconds() / c.step))

@@ -50,7 +50,7 @@ func decodeField(object map[string]any, name string, target any) error {
 
 // The parser of quantities refuses 1e0.5, which Kubernetes's pattern for them admits, and never ends on 1e-999999999.
 // The schema has the same rule.
-var plainExponent = regexp.MustCompile(`^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$`)
+var oddExponent = regexp.MustCompile(`[eE].*[.]|[eE].?[0-9]{4}`)
 
 const maxQuantityLength = 64
 
@@ -59,7 +59,7 @@ func checkQuantities(spec map[string]any) error {
 	check := func(field string, object any, path ...string) {
 		fields, _ := object.(map[string]any)
 		text, _, _ := unstructured.NestedString(fields, path...)
-		if len(text) > maxQuantityLength || !plainExponent.MatchString(text) {
+		if len(text) > maxQuantityLength || oddExponent.MatchString(text) {
 			p.note(field, fmt.Errorf("%.64q is not a quantity such as 500m, 1.5 or 2Gi", text))
 		}
 	}

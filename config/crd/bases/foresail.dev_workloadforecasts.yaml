@@ -200,11 +200,11 @@ spec:
                     <= 1800)'
                 - message: scaleUp.tolerance must be a quantity such as 0.1
                   rule: '!has(self.scaleUp) || !has(self.scaleUp.tolerance) || type(self.scaleUp.tolerance)
-                    == int || size(self.scaleUp.tolerance) <= 64 && self.scaleUp.tolerance.matches(''^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$'')'
+                    == int || size(self.scaleUp.tolerance) <= 64 && !self.scaleUp.tolerance.matches(''[eE].*[.]|[eE].?[0-9]{4}'')'
                 - message: scaleDown.tolerance must be a quantity such as 0.1
                   rule: '!has(self.scaleDown) || !has(self.scaleDown.tolerance) ||
                     type(self.scaleDown.tolerance) == int || size(self.scaleDown.tolerance)
-                    <= 64 && self.scaleDown.tolerance.matches(''^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$'')'
+                    <= 64 && !self.scaleDown.tolerance.matches(''[eE].*[.]|[eE].?[0-9]{4}'')'
               exclude:
                 description: Times not to learn from, such as an incident or a load
                   test.
@@ -342,7 +342,7 @@ spec:
                       x-kubernetes-validations:
                       - message: baselinePerPod must be a quantity such as 500m, 1.5
                           or 2Gi
-                        rule: type(self) == int || size(self) <= 64 && self.matches('^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$')
+                        rule: type(self) == int || size(self) <= 64 && !self.matches('[eE].*[.]|[eE].?[0-9]{4}')
                     container:
                       description: Counts only this container, for usage and requests
                         alike.
@@ -374,7 +374,7 @@ spec:
                       x-kubernetes-validations:
                       - message: targetPerPod must be a quantity such as 500m, 1.5
                           or 2Gi
-                        rule: type(self) == int || size(self) <= 64 && self.matches('^[^eE]*(Ei?|[eE][-+]?[0-9]{1,3})?$')
+                        rule: type(self) == int || size(self) <= 64 && !self.matches('[eE].*[.]|[eE].?[0-9]{4}')
                     targetUtilization:
                       description: The usage to aim for, in percent of a pod's requests.
                         It is 80 if neither target is set.

@@ -17,9 +17,9 @@ LDFLAGS := -s -w -X github.com/foresail-dev/foresail/internal/cli.version=$(VERS
 RACE := $(if $(shell command -v $$(go env CC)),-race)
 RACE_GO := $(if $(RACE),CGO_ENABLED=1) go
 QEMU := $(shell command -v qemu-aarch64)
-CONCURRENT := ./internal/history/... ./internal/training/...
+CONCURRENT := ./internal/history/... ./internal/training/... ./internal/fair/... ./controllers/...
 
-.PHONY: help build tools demo test unit e2e lint generate check-generated installer image kind-demo dist bench-fleet clean
+.PHONY: help build tools demo test unit e2e lint generate check-generated installer image kind-demo dist bench-fleet bench-neighbour fuzz clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-16s %s\n", $$1, $$2 }' Makefile
@@ -44,9 +44,9 @@ unit: ## Run the tests that need no cluster
 	$(if $(RACE),$(RACE_GO) test -race $(CONCURRENT),@echo 'No C compiler was found, so the race detector is off.')
 
 e2e: tools ## Run the operator against the local cluster, faults included (RUN=regexp)
-	@$(INSTALL) helm
+	@$(INSTALL) helm victoria-metrics
 	$(RACE_GO) build $(RACE) -o bin/foresail-e2e .
-	FORESAIL_BINARY=$(CURDIR)/bin/foresail-e2e go test -count 1 -timeout 40m -p 1 -parallel 6 -run '$(RUN)' $(TESTFLAGS) ./test/...
+	FORESAIL_BINARY=$(CURDIR)/bin/foresail-e2e go test -count 1 -timeout 40m -p 1 -parallel 6 -run '$(RUN)' ./test/e2e $(TESTFLAGS)
 
 lint: ## Run go vet and golangci-lint on all code
 	@$(INSTALL) golangci-lint
@@ -60,6 +60,7 @@ generate: ## Write the generated code, manifests and docs
 	@$(INSTALL) controller-gen
 	$(TOOLS)/controller-gen object crd rbac:roleName=foresail paths=./api/... paths=./controllers/... \
 		output:crd:dir=config/crd/bases output:rbac:dir=config/rbac
+	go run ./hack/crd
 	go run -C hack/tools/codegen ./kernels $(CURDIR)/internal/nn/kernel
 	cp config/crd/bases/*.yaml charts/foresail/files/crds
 	cp config/rbac/*role.yaml charts/foresail/files/rbac
@@ -93,6 +94,14 @@ N ?= 1000
 bench-fleet: tools build ## Measure one operator with N workloads; takes about 20 minutes (N=1000)
 	@go build -o bin/fleet ./hack/fleet
 	@bin/fleet -n $(N) $(FLEETFLAGS)
+
+bench-neighbour: ## Measure 100 workloads beside a namespace that takes all it can; takes about 15 minutes
+	@$(MAKE) --no-print-directory bench-fleet N=100 FLEETFLAGS=-neighbour=11m
+
+FUZZTIME ?= 10m
+fuzz: ## Fuzz the confinement of queries and the checkpoint reader (FUZZTIME=10m, for each)
+	go test ./internal/history -run '^$$' -fuzz Confine -fuzztime $(FUZZTIME)
+	go test ./internal/pilot -run '^$$' -fuzz Restore -fuzztime $(FUZZTIME) -fuzzminimizetime 10x
 
 clean: ## Remove what was built here; the tool cache stays
 	rm -rf bin dist

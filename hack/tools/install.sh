@@ -27,6 +27,7 @@ install_tool() {
       module=kubernetes package=k8s.io/kubernetes/cmd/$name stamp=$(kubernetes_stamp) ;;
     etcd) module=kubernetes package=go.etcd.io/etcd/server/v3 ;;
     prometheus) module=prometheus package=github.com/prometheus/prometheus/cmd/prometheus tags=remove_all_sd ;;
+    victoria-metrics) module=victoriametrics package=github.com/VictoriaMetrics/VictoriaMetrics/app/victoria-metrics ;;
     golangci-lint) module=lint package=github.com/golangci/golangci-lint/v2/cmd/golangci-lint ;;
     controller-gen) module=codegen package=sigs.k8s.io/controller-tools/cmd/controller-gen ;;
     helm) module=helm package=helm.sh/helm/v4/cmd/helm ;;

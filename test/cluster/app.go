@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -42,6 +43,8 @@ type App struct {
 	CPUOnly bool
 	// StateMetrics adds each live pod's readiness, as kube-state-metrics reports it.
 	StateMetrics bool
+	// Store takes the past, in place of the cluster's Prometheus.
+	Store *Store
 
 	// counted is the time up to which seconds holds each pod's CPU. Nothing is served while it is zero.
 	counted time.Time
@@ -170,7 +173,7 @@ func (c *Cluster) writePod(ctx context.Context, app *App, pod string, n int, fro
 				return seconds
 			}
 		}
-		if err := c.Prometheus.Write(ctx, labels, from, to, every, value); err != nil {
+		if err := cmp.Or(app.Store, &c.Prometheus.Store).Write(ctx, labels, from, to, every, value); err != nil {
 			return 0, err
 		}
 	}

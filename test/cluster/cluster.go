@@ -55,9 +55,12 @@ func Root() string {
 // Tool returns the path of a program that `make tools` has built.
 func Tool(name string) string { return filepath.Join(Root(), "bin", "tools", name) }
 
+// Programs are those that Start needs.
+var Programs = []string{"etcd", "kube-apiserver", "kube-controller-manager", "kubectl", "prometheus"}
+
 // Installed returns an error that says what to do if the programs have not been built.
 func Installed() error {
-	for _, name := range []string{"etcd", "kube-apiserver", "kube-controller-manager", "kubectl", "prometheus"} {
+	for _, name := range Programs {
 		if _, err := os.Stat(Tool(name)); err != nil {
 			return fmt.Errorf("%s is not built: run `make tools`", name)
 		}
@@ -100,7 +103,7 @@ func (c *Cluster) start(ctx context.Context, scrapeInterval time.Duration) error
 	}
 	manager, err := c.Launch(Tool("kube-controller-manager"), "--kubeconfig="+c.Kubeconfig, "--leader-elect=false", "--secure-port=0",
 		"--kube-api-qps=500", "--kube-api-burst=500", "--horizontal-pod-autoscaler-sync-period=2s",
-		"--controllers=deployment,replicaset,statefulset,garbagecollector,horizontalpodautoscaling,serviceaccount,resourcequota,clusterrole-aggregation")
+		"--controllers=deployment,replicaset,statefulset,garbagecollector,horizontalpodautoscaling,serviceaccount,resourcequota,namespace,clusterrole-aggregation")
 	if err != nil {
 		return err
 	}

@@ -57,6 +57,7 @@ func (c *Cluster) KubeconfigFor(ctx context.Context, namespace, account string) 
 type Operator struct {
 	*Process
 	MetricsAddress string
+	healthAddress  string
 }
 
 // RunOperator starts binary with args, which begin with "run", and keeps its listeners on loopback.
@@ -68,7 +69,13 @@ func (c *Cluster) RunOperator(binary, kubeconfig string, args ...string) (*Opera
 	}
 	process, err := c.Launch(binary,
 		append(args, "--kubeconfig="+kubeconfig, "--metrics-bind-address="+metrics, "--health-probe-bind-address="+health)...)
-	return &Operator{Process: process, MetricsAddress: metrics}, err
+	return &Operator{Process: process, MetricsAddress: metrics, healthAddress: health}, err
+}
+
+// Ready asks the operator's readiness probe.
+func (o *Operator) Ready(ctx context.Context) error {
+	_, err := request(ctx, http.MethodGet, "http://"+o.healthAddress+"/readyz", nil)
+	return err
 }
 
 // Metrics is one scrape of the operator.

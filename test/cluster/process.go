@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"syscall"
 	"time"
@@ -83,6 +84,15 @@ func (p *Process) Stop() error {
 		return fmt.Errorf("%s ended with %s", p.cmd.Path, p.cmd.ProcessState)
 	}
 	return nil
+}
+
+// PeakMemory returns the most resident bytes that a program had, once it has ended.
+func (p *Process) PeakMemory() int64 {
+	usage, _ := p.cmd.ProcessState.SysUsage().(*syscall.Rusage)
+	if runtime.GOOS == "darwin" {
+		return usage.Maxrss
+	}
+	return usage.Maxrss << 10
 }
 
 var handedOut sync.Map

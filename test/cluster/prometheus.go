@@ -1,27 +1,19 @@
 package cluster
 
 import (
-	"bytes"
 	"context"
 	"fmt"
-	"io"
-	"maps"
 	"net/http"
 	"os"
 	"path/filepath"
-	"slices"
 	"time"
 
-	"github.com/klauspost/compress/snappy"
-	"github.com/prometheus/prometheus/prompb"
-
-	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
-// Prometheus is the cluster's Prometheus. It scrapes the nodes, and takes history by remote write.
+// Prometheus is the cluster's Prometheus. It scrapes the nodes.
 type Prometheus struct {
-	URL string
+	Store
 
 	cluster  *Cluster
 	address  string
@@ -70,13 +62,7 @@ func (p *Prometheus) Start(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := Await(ctx, 2*time.Minute, func() error {
-		_, err := request(ctx, http.MethodGet, p.URL+"/-/ready", nil)
-		return err
-	}); err != nil {
-		return fmt.Errorf("starting Prometheus: %w\n%s", err, p.process.Log())
-	}
-	return nil
+	return p.awaitReady(ctx, p.process)
 }
 
 // Stop kills Prometheus.
@@ -85,68 +71,4 @@ func (p *Prometheus) Stop() error {
 		return nil
 	}
 	return p.process.Kill()
-}
-
-// Labels identifies a series, and holds its __name__.
-type Labels map[string]string
-
-// Write stores one series, sampled at the given interval from one time up to another. A NaN is left out.
-func (p *Prometheus) Write(ctx context.Context, labels Labels, from, to time.Time, every time.Duration, value func(time.Time) float64) error {
-	stream := Stream{Labels: labels}
-	for at := from; !at.After(to); at = at.Add(every) {
-		if v := value(at); !series.IsGap(v) {
-			stream.Samples = append(stream.Samples, demand.Sample{At: at, Value: v})
-		}
-	}
-	return p.WriteStreams(ctx, stream)
-}
-
-// Stream is samples of one series, oldest first.
-type Stream struct {
-	Labels  Labels
-	Samples []demand.Sample
-}
-
-// WriteStreams stores samples as they are, in one request.
-func (p *Prometheus) WriteStreams(ctx context.Context, streams ...Stream) error {
-	var write prompb.WriteRequest
-	for _, stream := range streams {
-		var encoded prompb.TimeSeries
-		for _, name := range slices.Sorted(maps.Keys(stream.Labels)) {
-			if stream.Labels[name] != "" {
-				encoded.Labels = append(encoded.Labels, prompb.Label{Name: name, Value: stream.Labels[name]})
-			}
-		}
-		for _, sample := range stream.Samples {
-			encoded.Samples = append(encoded.Samples, prompb.Sample{Timestamp: sample.At.UnixMilli(), Value: sample.Value})
-		}
-		write.Timeseries = append(write.Timeseries, encoded)
-	}
-	body, err := write.Marshal()
-	if err == nil {
-		_, err = request(ctx, http.MethodPost, p.URL+"/api/v1/write", snappy.Encode(nil, body))
-	}
-	return err
-}
-
-func request(ctx context.Context, method, url string, protobuf []byte) (io.Reader, error) {
-	ctx, cancel := context.WithTimeout(ctx, time.Minute)
-	defer cancel()
-	req, err := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(protobuf))
-	if err != nil {
-		return nil, err
-	}
-	if protobuf != nil {
-		req.Header = http.Header{"Content-Type": {"application/x-protobuf"}, "Content-Encoding": {"snappy"}}
-	}
-	response, err := http.DefaultClient.Do(req)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
-	if err == nil && response.StatusCode >= http.StatusMultipleChoices {
-		err = fmt.Errorf("%s: %s: %s", url, response.Status, body)
-	}
-	return bytes.NewReader(body), err
 }

@@ -3,18 +3,23 @@ package e2e
 import (
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
 	"testing"
 	"time"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/test/cluster"
 )
 
 func (s *scene) awaitCheckpoint() (checkpoint v1alpha1.ForecastCheckpoint) {
 	s.Helper()
-	s.await("a checkpoint", func() error { return local.Client.Get(s.Context(), s.key, &checkpoint) })
+	s.await("a checkpoint", func() error { return s.cluster.Client.Get(s.Context(), s.key, &checkpoint) })
 	return checkpoint
 }
 
@@ -39,7 +44,7 @@ func TestAStandbyTakesOverFromAKilledLeaderWithoutTrainingOrADip(t *testing.T) {
 	p := s.newProxy()
 	s.deploy(5.5, 6, time.Hour)
 	s.forecast("predictor: {type: ELMEnsemble, elmEnsemble: {experts: 2}}")
-	s.kubectl("", "label", "wf", "web", "test=standby")
+	s.kubectl("", "label", "wlf", "web", "test=standby")
 	flags := []string{"--prometheus-url=" + p.url, "--shard-selector=test=standby", "--leader-election-lease-duration=15s"}
 	leader := s.startOperator(flags...)
 	s.awaitSteady()
@@ -69,7 +74,7 @@ func TestACheckpointIsWrittenAtShutdownAndGoesWithItsOwner(t *testing.T) {
 	s.guard(6, 20)
 	s.requireResumed(s.startOperator())
 
-	s.kubectl("", "delete", "wf", "web")
+	s.kubectl("", "delete", "wlf", "web")
 	s.await("the checkpoint to go", func() error { return expect(s.kubectl("", "get", "forecastcheckpoints", "-o=name"), "") })
 	s.await("the series to go", func() error {
 		metrics := s.metrics(s.operator)
@@ -125,15 +130,102 @@ func TestACheckpointOfANewerFormatIsLeftUntouched(t *testing.T) {
 
 func TestUndoingAMistypedTargetBringsTheHistoryBack(t *testing.T) {
 	t.Parallel()
-	s := newScene(t)
+	s, _ := forgetfulScene(t)
+	s.forecast("scaleTargetRef: {kind: Deployment, name: wbe}")
+	s.awaitCondition(v1alpha1.ConditionReady, "TargetNotFound")
+	s.forecast("")
+	s.awaitCondition(v1alpha1.ConditionHistoryAvailable, "Loaded")
+}
+
+// awaitHistory waits until there is at least so much to learn from.
+func (s *scene) awaitHistory(least time.Duration) {
+	s.Helper()
+	s.await("the history", func() error { return expect(min(s.history(), least), least) })
+}
+
+func (s *scene) history() (length time.Duration) {
+	if metrics := s.status().Metrics; len(metrics) > 0 {
+		length, _ = series.ParseDuration(metrics[0].History) // the operator has formatted it
+	}
+	return length
+}
+
+// forgetfulScene is steady, and has an hour of history that Prometheus no longer gives.
+func forgetfulScene(t *testing.T) (s *scene, prometheusFlag string) {
+	t.Helper()
+	s = newScene(t)
 	p := s.newProxy()
 	s.deploy(5.5, 6, time.Hour)
 	s.forecast("")
 	s.startOperator("--prometheus-url=" + p.url)
 	s.awaitSteady()
+	s.awaitHistory(50 * time.Minute)
 	p.fault.Store(new(forgetful))
-	s.forecast("scaleTargetRef: {kind: Deployment, name: wbe}")
-	s.awaitCondition(v1alpha1.ConditionReady, "TargetNotFound")
+	return s, "--prometheus-url=" + p.url
+}
+
+func TestUndoingAMistypedHistoryBringsItBack(t *testing.T) {
+	t.Parallel()
+	s, prometheus := forgetfulScene(t)
+	for _, mistake := range []time.Duration{10 * time.Minute, 5 * time.Minute} {
+		s.forecast(fmt.Sprintf("forecast: {step: 5s, history: %v, horizon: 1m}", mistake))
+		s.await("the cut", func() error { return expect(s.history() > 0 && s.history() <= mistake, true) })
+	}
+	s.must(s.operator.Stop())
 	s.forecast("")
-	s.awaitCondition(v1alpha1.ConditionHistoryAvailable, "Loaded")
+	s.startOperator(prometheus)
+	s.awaitHistory(50 * time.Minute)
+}
+
+func TestNoHistoryIsLostWhereAQuotaLeavesNoRoomForACopy(t *testing.T) {
+	t.Parallel()
+	s, prometheus := forgetfulScene(t)
+	s.refusalsExpected = true
+	s.awaitCheckpoint()
+	s.kubectl("", "create", "quota", "one", "--hard=count/forecastcheckpoints.foresail.dev=1")
+	s.forecast("{forecast: {step: 5s, history: 5m, horizon: 1m}, minReplicas: 7}")
+	s.must(contains(s.awaitEvent("CheckpointSetAside"), "kept as it is"))
+	s.awaitReplicas(7)
+	s.must(s.operator.Stop())
+	s.forecast("")
+	s.startOperator(prometheus)
+	s.awaitHistory(50 * time.Minute)
+}
+
+func TestTheManualsBackupRestoresTheHistory(t *testing.T) {
+	t.Parallel()
+	s, _ := forgetfulScene(t)
+	s.awaitCheckpoint()
+	manual, err := os.ReadFile(filepath.Join(cluster.Root(), "docs", "operations.md"))
+	s.must(err)
+	commands := regexp.MustCompile("(?s)```sh\n(kubectl get forecastcheckpoints.*?)```.*?```sh\n(.*?)```").FindStringSubmatch(string(manual))
+	s.must(expect(len(commands), 3))
+	folder := t.TempDir()
+	run := func(script string) {
+		s.Helper()
+		script = strings.ReplaceAll(script, "-n shop", "-n "+s.namespace)
+		_, err := local.Exec(t.Context(), "", "bash", "-eo", "pipefail", "-c", fmt.Sprintf("PATH=%q:$PATH; cd %q; %s", cluster.Tool(""), folder, script))
+		s.must(err)
+	}
+	run(commands[1])
+	s.kubectl("", "delete", "wlf", "web")
+	s.await("the checkpoint to go", func() error { return expect(s.kubectl("", "get", "forecastcheckpoints", "-o=name"), "") })
+	run(commands[2])
+	s.awaitHistory(50 * time.Minute)
+	s.await("the checkpoint to get its owner", func() error { return expect(len(s.awaitCheckpoint().OwnerReferences), 1) })
+}
+
+func TestACheckpointThatIsRestoredAfterItsOwnerIsNotOverwritten(t *testing.T) {
+	t.Parallel()
+	s, prometheus := forgetfulScene(t)
+	saved := s.awaitCheckpoint()
+	s.kubectl("", "delete", "wlf", "web", "--cascade=foreground")
+	s.await("the checkpoint to go", func() error { return expect(s.kubectl("", "get", "forecastcheckpoints", "-o=name"), "") })
+	s.forecast("")
+	s.awaitCondition(v1alpha1.ConditionHistoryAvailable, "InsufficientHistory")
+	saved.ObjectMeta = metav1.ObjectMeta{Namespace: s.namespace, Name: "web"}
+	s.must(local.Client.Create(t.Context(), &saved))
+	s.must(s.operator.Stop())
+	s.startOperator(prometheus)
+	s.awaitHistory(50 * time.Minute)
 }

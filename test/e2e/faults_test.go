@@ -36,7 +36,7 @@ func TestBadAnswersFromPrometheusHoldTheReplicas(t *testing.T) {
 			p.fault.Store(&f)
 			s.awaitCondition(v1alpha1.ConditionMetricsAvailable, reason)
 			s.awaitDecisions(15)
-			if seen := s.kubectl("", "get", "wf,events", "-o=yaml"); strings.Contains(seen, confidential) {
+			if seen := s.kubectl("", "get", "wlf,events", "-o=yaml"); strings.Contains(seen, confidential) {
 				t.Errorf("a response body got out:\n%s", seen)
 			}
 			p.fault.Store(nil)

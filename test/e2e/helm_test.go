@@ -100,7 +100,7 @@ extraArgs: [--interval=1s]`, s.namespace), "install", "scoped", chart, "-n", hom
 	s.deploy(5.5, 2, time.Hour)
 	s.forecast("")
 	// An earlier installation, in a namespace where this one has no rights, still holds the object.
-	s.kubectl("", "patch", "wf", "web", "--subresource=status", "--type=merge", `-p={"status":{"shard":"elsewhere/foresail"}}`)
+	s.kubectl("", "patch", "wlf", "web", "--subresource=status", "--type=merge", `-p={"status":{"shard":"elsewhere/foresail"}}`)
 	s.refusalsExpected = true
 	s.runAsRendered(home, "scoped-foresail")
 	s.awaitSteady()
@@ -122,7 +122,7 @@ extraArgs: [--interval=1s]`, local.Prometheus.URL), "install", "wide", chart, "-
 	s.must(err)
 	s.deploy(5.5, 2, time.Hour)
 	s.forecast("")
-	s.kubectl("", "label", "wf", "web", "side=right")
+	s.kubectl("", "label", "wlf", "web", "side=right")
 	s.runAsRendered(home, "wide-foresail-right")
 	s.awaitSteady()
 	s.must(contains(s.kubectl("", "get", "deployments,poddisruptionbudgets", "-n", home, "-o=name"), "poddisruptionbudget.policy/wide-foresail-left"))
@@ -185,7 +185,7 @@ tolerations: [{operator: Exists}]`, "upgrade", "foresail", chart, "-n=foresail-s
 	ours := func() int {
 		return len(strings.Fields(run(c.Kubectl(t.Context(), "", "get", kinds, "-A", "-o=name", "-l=app.kubernetes.io/instance=foresail"))))
 	}
-	s.must(errors.Join(expect(ours(), 10), contains(run(c.Kubectl(t.Context(), "", "get", "wf")), "PREDICTOR")))
+	s.must(errors.Join(expect(ours(), 10), contains(run(c.Kubectl(t.Context(), "", "get", "wlf")), "PREDICTOR")))
 
 	run(helm(t, c, "", "uninstall", "foresail", "-n=foresail-system"))
 	var kept v1alpha1.WorkloadForecast

@@ -16,19 +16,32 @@ import (
 	"github.com/foresail-dev/foresail/test/cluster"
 )
 
-// past is an hour of hand-made series in the real Prometheus, for the Deployment api. Times are in minutes.
+// past is an hour of hand-made series in a real store, for the Deployment api. Times are in minutes.
 type past struct {
 	*scene
 	start  time.Time
+	store  *cluster.Store
 	client *history.Client
 }
 
 const oldPod, newPod = "api-5d7c9b8f64-zzzzz", "api-6f8b7c5d94-bbbbb"
 
-func newPast(t *testing.T) *past {
-	p := &past{scene: newScene(t), start: series.Align(time.Now().Add(-2*time.Hour), fixture.Step)}
+// realStores returns the servers that the queries must work on.
+func realStores() map[string]*cluster.Store {
+	return map[string]*cluster.Store{"Prometheus": &local.Prometheus.Store, "VictoriaMetrics": victoria}
+}
+
+// eachPast runs a test on each of the real stores.
+func eachPast(t *testing.T, test func(*past)) {
+	for name, store := range realStores() {
+		t.Run(name, func(t *testing.T) { test(newPast(t, store)) })
+	}
+}
+
+func newPast(t *testing.T, store *cluster.Store) *past {
+	p := &past{scene: newScene(t), store: store, start: series.Align(time.Now().Add(-2*time.Hour), fixture.Step)}
 	options := history.DefaultOptions()
-	options.URL = local.Prometheus.URL
+	options.URL = store.URL
 	var err error
 	p.client, err = history.NewClient(options)
 	p.must(err)
@@ -42,7 +55,7 @@ func (p *past) at(minute float64) time.Time {
 func (p *past) write(metric, pod string, more cluster.Labels, from, to float64, value func(minute float64) float64) {
 	labels := cluster.Labels{"__name__": metric, "namespace": p.namespace, "pod": pod, "container": "app"}
 	maps.Copy(labels, more)
-	p.must(local.Prometheus.Write(p.Context(), labels, p.at(from), p.at(to), 15*time.Second,
+	p.must(p.store.Write(p.Context(), labels, p.at(from), p.at(to), 15*time.Second,
 		func(at time.Time) float64 { return value(at.Sub(p.start).Minutes()) }))
 }
 
@@ -98,71 +111,90 @@ func TestWhatMustNotCountIsLeftOutOfTheHistory(t *testing.T) {
 		"cAdvisor beside the kubelet's resource endpoint": func(p *past) { p.run(oldPod, cluster.Labels{"id": "a"}, 0, 60) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			p := newPast(t)
-			p.run(oldPod, nil, 0, 60)
-			add(p)
-			p.require(corev1.ResourceCPU, time.Minute, allOnes)
-			p.require(corev1.ResourceMemory, time.Minute, allOnes)
-			usage, err := p.client.Usage(t.Context(), p.namespace, corev1.ResourceCPU, p.at(35))
-			pod := fixture.Pod(oldPod, p.start, p.start)
-			census := new(demand.Roster).Update(p.at(35), 1, []corev1.Pod{pod}, 0)
-			got := demand.Selection{Resource: corev1.ResourceCPU}.Read(census, usage, demand.Timing{Window: 2 * time.Minute})
-			if err != nil || got.Usage(1) != 1 {
-				t.Errorf("the present reading is %+v, %v", got, err)
-			}
+			eachPast(t, func(p *past) {
+				p.run(oldPod, nil, 0, 60)
+				add(p)
+				p.require(corev1.ResourceCPU, time.Minute, allOnes)
+				p.require(corev1.ResourceMemory, time.Minute, allOnes)
+				usage, err := p.client.Usage(t.Context(), p.namespace, corev1.ResourceCPU, p.at(35))
+				pod := fixture.Pod(oldPod, p.start, p.start)
+				census := new(demand.Roster).Update(p.at(35), 1, []corev1.Pod{pod}, 0)
+				got := demand.Selection{Resource: corev1.ResourceCPU}.Read(census, usage, demand.Timing{Window: 2 * time.Minute})
+				if err != nil || got.Usage(1) != 1 {
+					p.Errorf("the present reading is %+v, %v", got, err)
+				}
+			})
 		})
 	}
 }
 
 func TestASecondOwnerThatIsNoControllerHidesNoPod(t *testing.T) {
 	t.Parallel()
-	p := newPast(t)
-	p.run(oldPod, nil, 0, 60)
-	p.owner(oldPod, "api-5d7c9b8f64")
-	group := cluster.Labels{"owner_name": "a-group", "owner_is_controller": "false", "container": ""}
-	p.write(cluster.OwnerMetric, oldPod, group, 0, 60, func(float64) float64 { return 1 })
-	p.require(corev1.ResourceCPU, 0, allOnes)
-	p.require(corev1.ResourceMemory, 0, allOnes)
+	eachPast(t, func(p *past) {
+		p.run(oldPod, nil, 0, 60)
+		p.owner(oldPod, "api-5d7c9b8f64")
+		group := cluster.Labels{"owner_name": "a-group", "owner_is_controller": "false", "container": ""}
+		p.write(cluster.OwnerMetric, oldPod, group, 0, 60, func(float64) float64 { return 1 })
+		p.require(corev1.ResourceCPU, 0, allOnes)
+		p.require(corev1.ResourceMemory, 0, allOnes)
+	})
 }
 
 func TestAContainerThatRestartsInMidStepCountsInFull(t *testing.T) {
 	t.Parallel()
-	p := newPast(t)
-	p.run(oldPod, cluster.Labels{"id": "first"}, 0, 32.5)
-	p.run(oldPod, cluster.Labels{"id": "second"}, 32.5, 60)
-	p.require(corev1.ResourceCPU, 0, allOnes)
-	p.require(corev1.ResourceMemory, 0, allOnes)
+	eachPast(t, func(p *past) {
+		p.run(oldPod, cluster.Labels{"id": "first"}, 0, 32.5)
+		p.run(oldPod, cluster.Labels{"id": "second"}, 32.5, 60)
+		p.require(corev1.ResourceCPU, 0, allOnes)
+		p.require(corev1.ResourceMemory, 0, allOnes)
+	})
 }
 
 func TestTheHistoryRunsOnThroughARollout(t *testing.T) {
 	t.Parallel()
-	p := newPast(t)
-	p.run(oldPod, nil, 0, 32.5)
-	p.run(newPod, nil, 32.5, 60)
-	p.require(corev1.ResourceCPU, 0, allOnes)
-	p.require(corev1.ResourceMemory, 0, allOnes)
+	eachPast(t, func(p *past) {
+		p.run(oldPod, nil, 0, 32.5)
+		p.run(newPod, nil, 32.5, 60)
+		p.require(corev1.ResourceCPU, 0, allOnes)
+		p.require(corev1.ResourceMemory, 0, allOnes)
+	})
+}
+
+func TestARollingUpdateCountsEachPodForItsPartOfAStep(t *testing.T) {
+	t.Parallel()
+	eachPast(t, func(p *past) {
+		for i, suffix := range "bcdfghjk" {
+			replaced := 30.5 + float64(i)/2
+			for pod, life := range map[string][2]float64{oldPod[:len(oldPod)-1]: {0, replaced}, newPod[:len(newPod)-1]: {replaced, 60}} {
+				p.write(cluster.CPUMetric, pod+string(suffix), nil, life[0], life[1], func(minute float64) float64 { return 30 * (minute - life[0]) })
+			}
+		}
+		p.require(corev1.ResourceCPU, 0, "[4.0 4.0 4.0 4.0 4.0 4.0]")
+	})
 }
 
 func TestWarmingPodsAreLeftOutOfTheHistory(t *testing.T) {
 	t.Parallel()
-	p := newPast(t)
-	p.run(oldPod, nil, 0, 60)
-	p.write(cluster.CPUMetric, newPod, nil, 31, 60, func(minute float64) float64 { // four cores for three minutes, and then one
-		return 60*(minute-31) + 180*min(minute-31, 3)
+	eachPast(t, func(p *past) {
+		p.run(oldPod, nil, 0, 60)
+		p.write(cluster.CPUMetric, newPod, nil, 31, 60, func(minute float64) float64 { // four cores for three minutes, and then one
+			return 60*(minute-31) + 180*min(minute-31, 3)
+		})
+		p.require(corev1.ResourceCPU, 3*time.Minute, "[1.0 1.0 1.2 2.0 2.0 2.0]")
 	})
-	p.require(corev1.ResourceCPU, 3*time.Minute, "[1.0 1.0 1.2 2.0 2.0 2.0]")
 }
 
 func TestAnOutageIsAGapAndNotADip(t *testing.T) {
 	t.Parallel()
-	p := newPast(t)
-	p.write(cluster.CPUMetric, oldPod, nil, 0, 60, func(minute float64) float64 {
-		if minute > 27 && minute < 38 {
-			return series.Gap()
-		}
-		return 60 * minute
+	eachPast(t, func(p *past) {
+		p.write(cluster.CPUMetric, oldPod, nil, 0, 60, func(minute float64) float64 {
+			if minute > 27 && minute < 38 {
+				return series.Gap()
+			}
+			return 60 * minute
+		})
+		p.require(corev1.ResourceCPU, 0, "[1.0 NaN NaN NaN 1.0 1.0]")
 	})
-	p.require(corev1.ResourceCPU, 0, "[1.0 NaN NaN NaN 1.0 1.0]")
 }
 
 func TestTwoWeeksAtOneMinuteLoadInChunksForTheCommandLine(t *testing.T) {

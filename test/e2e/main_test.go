@@ -5,6 +5,7 @@ package e2e
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,14 +17,16 @@ import (
 )
 
 var (
-	local *cluster.Cluster
+	local    *cluster.Cluster
+	victoria *cluster.Store
 	// binary is foresail, and accountConfig a kubeconfig of its ServiceAccount.
 	binary, accountConfig string
 )
 
 func TestMain(m *testing.M) {
-	if err := cluster.Installed(); err != nil && os.Getenv("FORESAIL_BINARY") == "" {
-		fmt.Println("Skipping the end-to-end tests:", err)
+	flag.Parse()
+	if testing.Short() {
+		fmt.Println("The end-to-end tests are left out by -short.")
 		return
 	}
 	if err := run(m); err != nil {
@@ -38,6 +41,9 @@ func run(m *testing.M) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, local.Stop()) }()
+	if victoria, err = local.StartVictoriaMetrics(ctx); err != nil {
+		return err
+	}
 	if binary = os.Getenv("FORESAIL_BINARY"); binary == "" {
 		binary = filepath.Join(local.Dir, "foresail")
 		if out, err := exec.Command("go", "build", "-o", binary, cluster.Root()).CombinedOutput(); err != nil {
@@ -51,4 +57,27 @@ func run(m *testing.M) (err error) {
 		return errors.New("tests failed")
 	}
 	return nil
+}
+
+func TestTheseTestsFailWithoutWorkingTools(t *testing.T) {
+	t.Parallel()
+	for script, want := range map[string]string{"": "run `make tools`", "#!/bin/sh\nexit 1\n": "etcd"} {
+		root := t.TempDir()
+		tools := filepath.Join(root, "bin", "tools")
+		err := errors.Join(os.WriteFile(filepath.Join(root, "PROJECT"), nil, 0o600), os.MkdirAll(tools, 0o700))
+		for _, name := range cluster.Programs {
+			if script != "" {
+				err = errors.Join(err, os.WriteFile(filepath.Join(tools, name), []byte(script), 0o700))
+			}
+		}
+		self, selfErr := os.Executable()
+		if err = errors.Join(err, selfErr); err != nil {
+			t.Fatal(err)
+		}
+		again := exec.CommandContext(t.Context(), self, "-test.run=^$")
+		again.Dir = root
+		if out, err := again.CombinedOutput(); err == nil || contains(string(out), want) != nil {
+			t.Errorf("they end with %v: %s", err, out)
+		}
+	}
 }

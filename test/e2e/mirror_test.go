@@ -32,7 +32,7 @@ type mirror struct {
 }
 
 func newMirror(t *testing.T, resource corev1.ResourceName, stateMetrics bool) *mirror {
-	p := newPast(t)
+	p := newPast(t, &local.Prometheus.Store)
 	return &mirror{
 		scene:        p.scene,
 		client:       p.client,

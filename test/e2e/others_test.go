@@ -8,59 +8,8 @@ import (
 	"testing"
 	"time"
 
-	autoscalingv2 "k8s.io/api/autoscaling/v2"
-
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 )
-
-func (s *scene) applyHPA(least, most int) {
-	s.Helper()
-	s.apply(fmt.Sprintf(`
-apiVersion: autoscaling/v2
-kind: HorizontalPodAutoscaler
-metadata: {name: web}
-spec: {scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: web}, minReplicas: %d, maxReplicas: %d}`, least, most))
-}
-
-func (s *scene) awaitFloor(want int32, managed bool) {
-	s.Helper()
-	s.await("the HPA's minReplicas", func() error {
-		var hpa autoscalingv2.HorizontalPodAutoscaler
-		s.must(local.Client.Get(s.Context(), s.key, &hpa))
-		_, marked := hpa.Annotations["foresail.dev/original-min-replicas"]
-		return errors.Join(expect(*hpa.Spec.MinReplicas, want), expect(marked, managed))
-	})
-}
-
-func TestHPAFloorRaisesTheRealHPAAndAlwaysPutsItsMinimumBack(t *testing.T) {
-	t.Parallel()
-	s := newScene(t)
-	s.deploy(5.5, 2, time.Hour)
-	s.forecast("mode: HPAFloor")
-	s.startOperator()
-	s.awaitCondition(v1alpha1.ConditionScalingActive, "HPANotFound")
-	s.applyHPA(2, 5)
-	s.awaitFloor(5, true)
-	s.awaitReplicas(5)
-	s.awaitCondition(v1alpha1.ConditionScalingLimited, "HPAMaxReplicas")
-	s.must(contains(s.kubectl("", "get", "deployment", "web", "--show-managed-fields", `-o=jsonpath={..managedFields[?(@.subresource=="scale")].manager}`),
-		"kube-controller-manager"))
-
-	for _, letGo := range []string{"{mode: HPAFloor, suspend: true}", "mode: Observe"} {
-		s.forecast(letGo)
-		s.awaitFloor(2, false)
-		s.forecast("mode: HPAFloor")
-		s.awaitFloor(5, true)
-	}
-	s.applyHPA(3, 5) // the user's new minimum is the one to put back
-	s.awaitFloor(5, true)
-
-	s.must(s.operator.Kill())
-	s.kubectl("", "delete", "wf", "web", "--wait=false")
-	s.startOperator()
-	s.awaitFloor(3, false)
-	s.await("the deletion", func() error { return expect(s.kubectl("", "get", "wf", "-o=name"), "") })
-}
 
 func TestItStandsDownForAnHPAOrAnOlderForecast(t *testing.T) {
 	t.Parallel()
@@ -144,4 +93,30 @@ func TestACanaryThatSharesTheLabelsIsNotDemand(t *testing.T) {
 	s.await("half of the load", func() error {
 		return expect(math.Round(2*s.metrics(s.operator).Sum("foresail_demand")+0.3), 6)
 	})
+}
+
+func TestAnOlderForecastThatWouldNotScaleIsNoRival(t *testing.T) {
+	t.Parallel()
+	s := steadyScene(t)
+	for i, idle := range []string{
+		"suspend: true",
+		"mode: HPAFloor",
+		"exclude: [{start: '2027-02-30', end: '2027-03-05'}]",
+		"scaleTargetRef: {apiVersion: apps/v1beta1, kind: Deployment, name: web}",
+		"scaleTargetRef: {kind: deployment, name: web}",
+	} {
+		s.forecast(idle)
+		s.apply(manifest("younger", fmt.Sprint("minReplicas: ", 8+i)))
+		s.awaitReplicas(int32(8 + i))
+	}
+	s.forecast("")
+	s.awaitConditionOf("younger", v1alpha1.ConditionScalingActive, "ConflictingForecast")
+}
+
+func TestAnHPAIsARivalHoweverItSpellsTheTarget(t *testing.T) {
+	t.Parallel()
+	s := steadyScene(t)
+	s.apply(strings.Replace(hpaManifest(9, 30), "apps/v1, kind: Deployment", "apps/v1beta2, kind: deployment", 1))
+	s.awaitCondition(v1alpha1.ConditionScalingActive, "ConflictingHPA")
+	s.awaitReplicas(9) // so Kubernetes does let it scale
 }

@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"io"
+	"log"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
@@ -11,6 +12,9 @@ import (
 	"sync/atomic"
 
 	"k8s.io/utils/ptr"
+
+	"github.com/foresail-dev/foresail/internal/units"
+	"github.com/foresail-dev/foresail/test/cluster"
 )
 
 // fault is a way in which Prometheus lets the operator down.
@@ -38,7 +42,7 @@ var sampleValue = regexp.MustCompile(`,"[-0-9.e+]+"\]`)
 const confidential = "store-7.internal"
 
 func (s *scene) newProxy() *proxy {
-	upstream, err := url.Parse(local.Prometheus.URL)
+	upstream, err := url.Parse(s.cluster.Prometheus.URL)
 	s.must(err)
 	p, forward := &proxy{}, httputil.NewSingleHostReverseProxy(upstream)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -63,4 +67,30 @@ func (s *scene) newProxy() *proxy {
 	s.Cleanup(server.Close)
 	p.url = server.URL
 	return p
+}
+
+// newGateway stands in front of a real store. It passes on each request that answers leaves unanswered.
+func (s *scene) newGateway(store *cluster.Store, answers func(w http.ResponseWriter, r *http.Request, form url.Values) bool) string {
+	upstream, err := url.Parse(store.URL)
+	s.must(err)
+	forward := httputil.NewSingleHostReverseProxy(upstream)
+	forward.ErrorLog = log.New(io.Discard, "", 0)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body) // the operator may have given up
+		form, _ := url.ParseQuery(string(body) + "&" + r.URL.RawQuery)
+		r.Body = io.NopCloser(bytes.NewReader(body))
+		if !answers(w, r, form) {
+			forward.ServeHTTP(w, r)
+		}
+	}))
+	s.Cleanup(server.Close)
+	return server.URL
+}
+
+// stepsAsked returns the length of a range query, and 0 for an instant one.
+func stepsAsked(form url.Values) float64 {
+	if !form.Has("step") {
+		return 0
+	}
+	return (units.Parse(form.Get("end"))-units.Parse(form.Get("start")))/units.Parse(form.Get("step")) + 1
 }

@@ -66,7 +66,7 @@ func TestObserveModeDecidesAndWritesNothing(t *testing.T) {
 	if len(metric.Forecast) != 12 || metric.Predictor != "Seasonal" || metric.Coverage == "" || metric.RelativeError == "" {
 		t.Errorf("the status shows %+v", metric)
 	}
-	table := strings.Join(strings.Fields(s.kubectl("", "get", "wf")), " ")
+	table := strings.Join(strings.Fields(s.kubectl("", "get", "wlf")), " ")
 	s.must(contains(table, "NAME TARGET MODE PREDICTOR CURRENT DESIRED READY AGE web web Observe Seasonal 3 6 True"))
 }
 
@@ -123,7 +123,7 @@ func TestEachPredictorDrivesAScaleUp(t *testing.T) {
 			s.must(contains(s.awaitEvent("Scaled"), "Forecast cpu demand"))
 			if kind != "Auto" {
 				s.await("the status", func() error {
-					return contains(s.kubectl("", "get", "wf", "-o=jsonpath={..metrics[0].predictor}"), kind)
+					return contains(s.kubectl("", "get", "wlf", "-o=jsonpath={..metrics[0].predictor}"), kind)
 				})
 			}
 		})
@@ -145,7 +145,7 @@ func TestWhatIsMissingIsNamedAndNeverCausesAScaleDown(t *testing.T) {
 	s.must(errors.Join(contains(message, `container "app" has no cpu request`), contains(message, "targetPerPod")))
 
 	s.forecast("{metrics: [{type: CPU, targetPerPod: 1}], forecast: {step: 1m}}")
-	s.must(contains(s.awaitCondition(v1alpha1.ConditionReady, "InsufficientHistory"), "of the 3w of history asked for. A forecast of cpu needs 24m."))
+	s.must(contains(s.awaitCondition(v1alpha1.ConditionHistoryAvailable, "InsufficientHistory"), "of the 3w of history asked for. A forecast of cpu needs 24m."))
 	s.awaitCondition(v1alpha1.ConditionModelTrained, "WaitingForHistory")
 	s.awaitDecisions(6)
 	stop()

@@ -15,10 +15,12 @@ import (
 	eventsv1 "k8s.io/api/events/v1"
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/yaml"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/spec"
 	"github.com/foresail-dev/foresail/test/cluster"
 )
 
@@ -33,6 +35,7 @@ const (
 // scene is one test's namespace, in which everything is called web.
 type scene struct {
 	*testing.T
+	cluster   *cluster.Cluster
 	namespace string
 	key       client.ObjectKey
 	app       *cluster.App
@@ -54,11 +57,16 @@ var scenes atomic.Int32
 
 func newScene(t *testing.T) *scene {
 	t.Helper()
-	s := &scene{T: t, namespace: fmt.Sprint("test-", scenes.Add(1))}
+	return newSceneIn(t, local)
+}
+
+func newSceneIn(t *testing.T, c *cluster.Cluster) *scene {
+	t.Helper()
+	s := &scene{T: t, cluster: c, namespace: fmt.Sprint("test-", scenes.Add(1))}
 	s.key = client.ObjectKey{Namespace: s.namespace, Name: "web"}
 	s.app = &cluster.App{Namespace: s.namespace, Name: "web", Startup: podStartup, Cores: s.cores}
-	local.Nodes.Add(s.app)
-	s.must(local.Client.Create(t.Context(), &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{Name: s.namespace}}))
+	s.cluster.Nodes.Add(s.app)
+	s.must(s.cluster.Client.Create(t.Context(), &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{Name: s.namespace}}))
 	return s
 }
 
@@ -106,7 +114,7 @@ func (s *scene) cores(at time.Time) float64 {
 
 func (s *scene) kubectl(stdin string, args ...string) string {
 	s.Helper()
-	out, err := local.Kubectl(s.Context(), stdin, append([]string{"-n", s.namespace}, args...)...)
+	out, err := s.cluster.Kubectl(s.Context(), stdin, append([]string{"-n", s.namespace}, args...)...)
 	s.must(err)
 	return out
 }
@@ -140,15 +148,15 @@ func (s *scene) backfill(pods int, past time.Duration) {
 	s.Helper()
 	s.await("the pods", func() error {
 		var list corev1.PodList
-		s.must(local.Client.List(s.Context(), &list, client.InNamespace(s.namespace)))
+		s.must(s.cluster.Client.List(s.Context(), &list, client.InNamespace(s.namespace)))
 		return expect(len(list.Items), pods)
 	})
-	s.must(local.Backfill(s.Context(), s.app, past, time.Second))
+	s.must(s.cluster.Backfill(s.Context(), s.app, past, time.Second))
 }
 
 // manifest returns a WorkloadForecast with fast settings. Each top-level field of overrides replaces its namesake.
 func manifest(name, overrides string) string {
-	spec := map[string]any{}
+	merged := map[string]any{}
 	for _, text := range []string{`
 scaleTargetRef: {kind: Deployment, name: web}
 minReplicas: 2
@@ -163,13 +171,14 @@ behavior: {scaleDown: {stabilizationWindowSeconds: 3}}`, overrides} {
 			panic(err)
 		}
 		for field, value := range fields {
-			if spec[field] = value; value == nil {
-				delete(spec, field)
+			merged[field] = value
+			if value == nil {
+				delete(merged, field)
 			}
 		}
 	}
 	text, err := yaml.Marshal(map[string]any{
-		"apiVersion": "foresail.dev/v1alpha1", "kind": "WorkloadForecast", "metadata": map[string]string{"name": name}, "spec": spec,
+		"apiVersion": "foresail.dev/v1alpha1", "kind": "WorkloadForecast", "metadata": map[string]string{"name": name}, "spec": merged,
 	})
 	if err != nil {
 		panic(err)
@@ -184,13 +193,18 @@ var fastFlags = []string{"--interval=1s", "--rate-window=6s"}
 
 func (s *scene) startOperator(flags ...string) *cluster.Operator {
 	s.Helper()
-	args := append([]string{"run", "--prometheus-url=" + local.Prometheus.URL, "--namespaces=" + s.namespace}, fastFlags...)
+	args := append([]string{"run", "--prometheus-url=" + s.cluster.Prometheus.URL, "--namespaces=" + s.namespace}, fastFlags...)
 	return s.launch(accountConfig, append(args, flags...))
 }
 
 func (s *scene) launch(kubeconfig string, args []string) *cluster.Operator {
 	s.Helper()
-	operator, err := local.RunOperator(binary, kubeconfig, args...)
+	return s.launchBinary(binary, kubeconfig, args)
+}
+
+func (s *scene) launchBinary(program, kubeconfig string, args []string) *cluster.Operator {
+	s.Helper()
+	operator, err := s.cluster.RunOperator(program, kubeconfig, args...)
 	s.must(err)
 	s.Cleanup(func() {
 		err, log := operator.Stop(), operator.Log()
@@ -229,10 +243,12 @@ func (s *scene) await(what string, check func() error) {
 }
 
 func (s *scene) statusOf(name string) v1alpha1.WorkloadForecastStatus {
-	var wf v1alpha1.WorkloadForecast
-	if err := local.Client.Get(s.Context(), client.ObjectKey{Namespace: s.namespace, Name: name}, &wf); err != nil {
+	raw := &unstructured.Unstructured{}
+	raw.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("WorkloadForecast"))
+	if err := s.cluster.Client.Get(s.Context(), client.ObjectKey{Namespace: s.namespace, Name: name}, raw); err != nil {
 		return v1alpha1.WorkloadForecastStatus{Reason: err.Error()}
 	}
+	wf, _ := spec.Decode(raw) // a malformed spec has a status too
 	if wf.Status.ObservedGeneration != wf.Generation {
 		return v1alpha1.WorkloadForecastStatus{Reason: "the status is of an older spec"}
 	}
@@ -262,7 +278,7 @@ func (s *scene) awaitConditionOf(name, kind, reason string) (message string) {
 
 func (s *scene) deployment() appsv1.Deployment {
 	d := appsv1.Deployment{Spec: appsv1.DeploymentSpec{Replicas: new(int32(-1))}}
-	_ = local.Client.Get(s.Context(), s.key, &d) // callers poll, and see -1 while it fails
+	_ = s.cluster.Client.Get(s.Context(), s.key, &d) // callers poll, and see -1 while it fails
 	return d
 }
 
@@ -282,7 +298,7 @@ func (s *scene) awaitEvent(reason string) (note string) {
 	s.Helper()
 	s.await("an event "+reason, func() error {
 		var list eventsv1.EventList
-		s.must(local.Client.List(s.Context(), &list, client.InNamespace(s.namespace)))
+		s.must(s.cluster.Client.List(s.Context(), &list, client.InNamespace(s.namespace)))
 		for _, event := range list.Items {
 			if event.Reason == reason && event.Regarding.Kind == "WorkloadForecast" {
 				note = event.Note
@@ -318,7 +334,7 @@ func (s *scene) guard(least, most int32) (stop func()) {
 	var done sync.WaitGroup
 	done.Go(func() {
 		for ; ctx.Err() == nil; time.Sleep(100 * time.Millisecond) {
-			watcher, err := local.Clientset.AppsV1().Deployments(s.namespace).Watch(ctx, metav1.ListOptions{})
+			watcher, err := s.cluster.Clientset.AppsV1().Deployments(s.namespace).Watch(ctx, metav1.ListOptions{})
 			if err != nil {
 				continue // the API server is restarting
 			}

@@ -36,6 +36,9 @@ func TestInvalidSpecsAreRefusedWithTheirField(t *testing.T) {
 		"metrics: [{type: CPU, query: up}]":   "only for Query metrics",
 
 		"metrics: [{type: CPU, targetPerPod: 0m}]":                       "targetPerPod must be above zero",
+		`metrics: [{type: CPU, targetPerPod: "1e0.5"}]`:                  "targetPerPod must be a quantity",
+		`metrics: [{type: CPU, baselinePerPod: "1e-999999999"}]`:         "baselinePerPod must be a quantity",
+		`behavior: {scaleUp: {tolerance: "1E.5"}}`:                       "scaleUp.tolerance must be a quantity",
 		"metrics: [{type: CPU, targetPerPod: -1}]":                       "targetPerPod must be above zero",
 		"metrics: [{type: CPU, targetPerPod: 1, targetUtilization: 50}]": "not both",
 

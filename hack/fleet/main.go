@@ -26,6 +26,7 @@ const (
 type bench struct {
 	n          int
 	saturated  time.Duration
+	neighbour  time.Duration
 	cluster    *cluster.Cluster
 	kubeconfig string
 	operator   *cluster.Operator
@@ -37,6 +38,7 @@ func main() {
 	var b bench
 	flag.IntVar(&b.n, "n", 1000, "workloads")
 	flag.DurationVar(&b.saturated, "saturated", 2*time.Minute, "how long to watch decisions while training is saturated")
+	flag.DurationVar(&b.neighbour, "neighbour", 0, "if set, run for so long beside a namespace of the most expensive specs instead")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
 	ctx, cancel := context.WithTimeout(ctx, limit)
@@ -73,6 +75,12 @@ func (b *bench) run(ctx context.Context) (err error) {
 	case <-ctx.Done():
 	case <-time.After(90 * time.Second):
 	}
+	if b.neighbour > 0 {
+		if err := b.coldStart(ctx); err != nil {
+			return err
+		}
+		return b.besideNeighbour(ctx)
+	}
 	for _, phase := range []func(context.Context) error{b.coldStart, b.underTraining, b.restart, b.steady} {
 		if err := phase(ctx); err != nil {
 			return err
@@ -89,7 +97,7 @@ func figure(name, format string, values ...any) {
 func (b *bench) startOperator(flags ...string) (err error) {
 	b.started = time.Now()
 	b.operator, err = b.cluster.RunOperator(filepath.Join(cluster.Root(), "bin", "foresail"), b.kubeconfig,
-		append([]string{"run", "--leader-elect", "--prometheus-url=" + b.cluster.Prometheus.URL}, flags...)...)
+		append([]string{"run", "--leader-elect", "--query-metrics=namespaced", "--prometheus-url=" + b.cluster.Prometheus.URL}, flags...)...)
 	return err
 }
 
@@ -122,7 +130,7 @@ func (b *bench) watchFor(ctx context.Context, span time.Duration, enough func(cl
 			w.before, start = m, time.Now()
 		}
 		w.length = time.Since(start)
-		return w.length >= span && enough(m)
+		return enough(m) && w.length >= span
 	})
 	return w, err
 }

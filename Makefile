@@ -46,7 +46,7 @@ unit: ## Run the tests that need no cluster
 e2e: tools ## Run the operator against the local cluster, faults included (RUN=regexp)
 	@$(INSTALL) helm victoria-metrics
 	$(RACE_GO) build $(RACE) -o bin/foresail-e2e .
-	FORESAIL_BINARY=$(CURDIR)/bin/foresail-e2e go test -count 1 -timeout 40m -p 1 -parallel 6 -run '$(RUN)' ./test/e2e $(TESTFLAGS)
+	FORESAIL_BINARY=$(CURDIR)/bin/foresail-e2e go test -count 1 -timeout 40m -parallel 8 -run '$(RUN)' ./test/e2e $(TESTFLAGS)
 
 lint: ## Run go vet and golangci-lint on all code
 	@$(INSTALL) golangci-lint

@@ -116,8 +116,11 @@ func (l *loader) finishBackfill(now time.Time, err error) {
 // searching reports whether more of the history may be on its way.
 func (l *loader) searching() bool { return l.backfill.state != waiting || l.covered.IsZero() }
 
-// awaitsFirstTurn reports whether a backfill is about to deliver, which a first training does well to wait for.
-func (l *loader) awaitsFirstTurn() bool { return l.backfill.state == queued && l.backfill.err == nil }
+// awaitsFirstTurn reports whether a backfill is about to deliver. A first training does well to wait for that,
+// but for no more than two steps.
+func (l *loader) awaitsFirstTurn() bool {
+	return l.backfill.state == queued && l.backfill.err == nil && l.covered.Before(l.searched.Add(2*l.step))
+}
 
 // lag returns how far the tail is behind end, or zero if that is no more than usual.
 func (l *loader) lag(end time.Time) time.Duration {

@@ -32,9 +32,8 @@ func TestNewStepsNeverWaitForABackfill(t *testing.T) {
 		check(t, !l.beginTail(now, now) && !l.beginBackfill(now, now), "a lane runs twice")
 		l.finishTail(now, stepEnd(n-3), now, nil)
 		check(t, !l.beginTail(now, now), "a step is loaded again")
-		l.pauseBackfill()
+		check(t, l.searching() && l.awaitsFirstTurn() == (n < 2), "training waits too long for the backfill, or not at all")
 	}
-	check(t, l.searching() && !l.awaitsFirstTurn(), "training waits for the whole backfill")
 }
 
 func TestAnEmptyHistoryIsSearchedOnceADay(t *testing.T) {

@@ -128,7 +128,9 @@ func (q workloadQuery) cpu() (total, pods expr) {
 		in("sum by (pod) ").
 		op("/", expr(fmt.Sprint(q.span.Seconds())))
 	// Unlike rate, deriv does not thin out a pod that ran for only a part of the step.
-	pace := byPod(q.samples.over("deriv", q.span, 0).op(">=", "0"))
+	// Of a lone sample VictoriaMetrics makes a slope of zero.
+	twoSamples := q.samples.over("count_over_time", q.span, 0).op(">", "1")
+	pace := byPod(q.samples.over("deriv", q.span, 0).op(">=", "0").op("and", twoSamples))
 	settled := q.warmedUp(q.counted(q.span), q.span)
 	readyShare := q.shareOfStep("sum_over_time", q.ReadyAfter)
 	allowance := readyShare.op("*", pace.of(settled).in("avg").in("scalar"))

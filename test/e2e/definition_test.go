@@ -90,26 +90,33 @@ func (w *witness) Act(ctx context.Context, c *sim.Cluster) error {
 
 func TestHistoryAndPresentFollowOneDefinition(t *testing.T) {
 	t.Parallel()
-	const load = 9.0
 	for resource := range metricTypes {
 		for _, warmup := range []time.Duration{0, 3 * time.Minute} {
-			eachStore(t, resource, func(m *mirror) {
-				pod := simtest.OneCore()
-				pod.BurnFor = max(pod.Startup, warmup)
-				if resource == corev1.ResourceCPU || warmup > 0 {
-					pod.Burn = 2
-				}
-				w := &witness{mirror: m, past: demand.Past{Selection: demand.Selection{Resource: resource}, Warmup: warmup, ReadyAfter: pod.BurnFor}}
-				workload := sim.Workload{Resource: resource, Template: simtest.OneCore(), Replicas: 10, Load: func(time.Time) float64 { return load }}
-				simulated := sim.New(workload, sim.DefaultTiming(), m.start, mishaps(pod)...)
-				m.must(simulated.Run(m.Context(), w, m.start.Add(6*time.Hour), func(sim.Moment) {}))
-				w.compare(load)
-			})
+			eachStore(t, resource, func(m *mirror) { m.witnessMishaps(warmup) })
+			t.Run(string(resource)+" on VictoriaMetrics", func(t *testing.T) { newMirror(t, victoria, resource, true).witnessMishaps(warmup) })
 		}
 	}
 }
 
+func (m *mirror) witnessMishaps(warmup time.Duration) {
+	const load = 9.0
+	pod := simtest.OneCore()
+	pod.BurnFor = max(pod.Startup, warmup)
+	if m.resource == corev1.ResourceCPU || warmup > 0 {
+		pod.Burn = 2
+	}
+	w := &witness{mirror: m, past: demand.Past{Selection: demand.Selection{Resource: m.resource}, Warmup: warmup, ReadyAfter: pod.BurnFor}}
+	workload := sim.Workload{Resource: m.resource, Template: simtest.OneCore(), Replicas: 10, Load: func(time.Time) float64 { return load }}
+	simulated := sim.New(workload, sim.DefaultTiming(), m.start, mishaps(pod)...)
+	m.must(simulated.Run(m.Context(), w, m.start.Add(6*time.Hour), func(sim.Moment) {}))
+	w.compare(load)
+}
+
 func (w *witness) compare(load float64) {
+	tolerance := 0.02 * load
+	if w.store == victoria { // the simulation extrapolates a counter as Prometheus does, and VictoriaMetrics does not
+		tolerance = 0.07 * load
+	}
 	quiet := 0
 	for i, step := range w.steps {
 		name := fmt.Sprintf("with a warm-up of %v, step %d", w.past.Warmup, i)
@@ -129,7 +136,7 @@ func (w *witness) compare(load float64) {
 			fixture.Near(w, name+": the history", total, load, 0.25*load)
 		}
 		if w.stateMetrics {
-			fixture.Near(w, name+": the simulated history", float64(step.simulated.Total[0]), total, 0.02*load)
+			fixture.Near(w, name+": the simulated history", float64(step.simulated.Total[0]), total, tolerance)
 			fixture.Near(w, name+": the simulated pods", float64(step.simulated.Pods[0]), pods, 0.01)
 		}
 	}

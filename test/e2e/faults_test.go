@@ -45,14 +45,14 @@ func TestBadAnswersFromPrometheusHoldTheReplicas(t *testing.T) {
 	}
 }
 
-// This test runs alone, since the others need Prometheus.
 func TestPrometheusGoesDownAndComesBack(t *testing.T) {
-	s := steadyScene(t)
+	t.Parallel()
+	s := loneScene(t).settle()
 	stop := s.guard(6, 20)
-	s.must(local.Prometheus.Stop())
+	s.must(s.cluster.Prometheus.Stop())
 	s.must(contains(s.awaitCondition(v1alpha1.ConditionReady, "PrometheusUnreachable"), "--prometheus-url"))
 	s.awaitDecisions(12)
-	s.must(local.Prometheus.Start(t.Context()))
+	s.must(s.cluster.Prometheus.Start(t.Context()))
 	s.awaitCondition(v1alpha1.ConditionReady, "Forecasting")
 	s.awaitDecisions(10) // the half-empty windows after an outage are where other autoscalers shrink
 	s.recovers(stop)
@@ -61,12 +61,12 @@ func TestPrometheusGoesDownAndComesBack(t *testing.T) {
 	}
 }
 
-// This test runs alone, since the others need the API server.
 func TestTheAPIServerRestarts(t *testing.T) {
-	s := steadyScene(t, "--leader-elect", "--leader-election-lease-duration=3m")
+	t.Parallel()
+	s := loneScene(t).settle("--leader-elect", "--leader-election-lease-duration=3m")
 	stop := s.guard(6, 20)
 	s.refusalsExpected = true // it refuses everyone until it has loaded the roles
-	s.must(local.RestartAPIServer(3 * time.Second))
+	s.must(s.cluster.RestartAPIServer(3 * time.Second))
 	s.recovers(stop)
 }
 

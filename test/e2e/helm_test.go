@@ -143,12 +143,10 @@ spec:
 		group, version, kind, strings.ToLower(kind)+"s")
 }
 
-// This test has a cluster of its own, where nothing else has installed the CRDs.
 func TestInstallUpgradeAndUninstall(t *testing.T) {
-	c, err := cluster.Start(t.Context(), time.Minute)
+	t.Parallel()
+	c := ownCluster(t)
 	s := &scene{T: t}
-	s.must(err)
-	defer func() { s.must(c.Stop()) }()
 	run := func(out string, err error) string { t.Helper(); s.must(err); return out }
 	refused := func(values, want string) {
 		t.Helper()

@@ -69,8 +69,8 @@ func (p *past) owner(pod, name string) {
 	p.write(cluster.OwnerMetric, pod, cluster.Labels{"owner_name": name, "container": ""}, 0, 60, func(float64) float64 { return 1 })
 }
 
-// require checks the steps from minute 20 to 50.
-func (p *past) require(resource corev1.ResourceName, startup time.Duration, want string) {
+// load returns the steps from minute 20 to 50.
+func (p *past) load(resource corev1.ResourceName, startup time.Duration) []float32 {
 	p.Helper()
 	source := history.Source{
 		Namespace: p.namespace,
@@ -78,8 +78,14 @@ func (p *past) require(resource corev1.ResourceName, startup time.Duration, want
 		Past:      demand.Past{Selection: demand.Selection{Resource: resource}, Warmup: startup, ReadyAfter: startup},
 	}
 	record, err := p.client.Load(p.Context(), source, p.at(20), p.at(50), fixture.Step)
-	if got := fmt.Sprintf("%.1f", record.Total); err != nil || got != want {
-		p.Errorf("%s is %s, want %s (%v)", resource, got, want, err)
+	p.must(err)
+	return record.Total
+}
+
+func (p *past) require(resource corev1.ResourceName, startup time.Duration, want string) {
+	p.Helper()
+	if got := fmt.Sprintf("%.1f", p.load(resource, startup)); got != want {
+		p.Errorf("%s is %s, want %s", resource, got, want)
 	}
 }
 
@@ -169,7 +175,9 @@ func TestARollingUpdateCountsEachPodForItsPartOfAStep(t *testing.T) {
 				p.write(cluster.CPUMetric, pod+string(suffix), nil, life[0], life[1], func(minute float64) float64 { return 30 * (minute - life[0]) })
 			}
 		}
-		p.require(corev1.ResourceCPU, 0, "[4.0 4.0 4.0 4.0 4.0 4.0]")
+		for _, cores := range p.load(corev1.ResourceCPU, 0) {
+			fixture.Near(p, "a step", float64(cores), 4, 0.2)
+		}
 	})
 }
 

@@ -116,12 +116,12 @@ func TestASpecThatIsOverTheMemoryBudgetStillScalesUpAndLosesNothing(t *testing.T
 func TestUsersTextReachesNoStatusOrTerminalAsItIs(t *testing.T) {
 	t.Parallel()
 	s := newScene(t)
-	s.forecast(`metrics: [{type: Query, name: q, query: "up{a=~` + "`(\\e[2J\\nforged`" + `}", targetPerPod: 1}]`)
+	s.forecast(`metrics: [{type: Query, name: q, query: "up{a=~` + "`(\\ec\\nforged`" + `}", targetPerPod: 1}]`)
 	s.startOperator("--query-metrics=namespaced")
 	message := s.awaitCondition(v1alpha1.ConditionReady, "InvalidQuery")
 	explained, err := local.Exec(t.Context(), "", binary, "explain", "web", "-n", s.namespace)
 	s.must(err)
 	for _, text := range []string{message, s.status().Reason, s.awaitEvent("InvalidQuery"), explained} {
-		s.must(errors.Join(contains(text, `\x1b[2J\nforged`), expect(strings.Contains(text, "\x1b"), false)))
+		s.must(errors.Join(contains(text, `\x1bc\nforged`), expect(strings.Contains(text, "\x1b"), false)))
 	}
 }

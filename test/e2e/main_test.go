@@ -81,3 +81,10 @@ func TestTheseTestsFailWithoutWorkingTools(t *testing.T) {
 		}
 	}
 }
+
+// These have appointments to keep, and so run beside one another and nothing else.
+func TestOnAQuietMachine(t *testing.T) {
+	t.Run("AnOrderedReadyStatefulSetIsReadyBeforeTheRise", anOrderedReadyStatefulSetIsReadyBeforeTheRise)
+	t.Run("PodsAreReadyBeforeTheRiseAndGoAfterIt", podsAreReadyBeforeTheRiseAndGoAfterIt)
+	t.Run("TheSimulatedClusterAgreesWithTheRealOperator", theSimulatedClusterAgreesWithTheRealOperator)
+}

@@ -21,6 +21,7 @@ import (
 // mirror copies what a simulated cluster scrapes into the real Prometheus, as it becomes visible.
 type mirror struct {
 	*scene
+	store    *cluster.Store
 	client   *history.Client
 	resource corev1.ResourceName
 	// stateMetrics adds what kube-state-metrics would report.
@@ -31,9 +32,10 @@ type mirror struct {
 	ended  map[*sim.Series]bool
 }
 
-func newMirror(t *testing.T, resource corev1.ResourceName, stateMetrics bool) *mirror {
-	p := newPast(t, &local.Prometheus.Store)
+func newMirror(t *testing.T, store *cluster.Store, resource corev1.ResourceName, stateMetrics bool) *mirror {
+	p := newPast(t, store)
 	return &mirror{
+		store:        store,
 		scene:        p.scene,
 		client:       p.client,
 		resource:     resource,
@@ -46,7 +48,7 @@ func newMirror(t *testing.T, resource corev1.ResourceName, stateMetrics bool) *m
 // eachStore runs a test on a Prometheus with kube-state-metrics, and on one without.
 func eachStore(t *testing.T, resource corev1.ResourceName, test func(*mirror)) {
 	for name, stateMetrics := range map[string]bool{"with kube-state-metrics": true, "without": false} {
-		t.Run(string(resource)+" "+name, func(t *testing.T) { test(newMirror(t, resource, stateMetrics)) })
+		t.Run(string(resource)+" "+name, func(t *testing.T) { test(newMirror(t, &local.Prometheus.Store, resource, stateMetrics)) })
 	}
 }
 
@@ -62,7 +64,7 @@ func (m *mirror) copy(ctx context.Context, c *sim.Cluster) error {
 		}
 	}
 	m.copied = visible
-	return local.Prometheus.WriteStreams(ctx, streams...)
+	return m.store.WriteStreams(ctx, streams...)
 }
 
 func (m *mirror) containerLabels(s *sim.Series) cluster.Labels {

@@ -85,8 +85,8 @@ func TestTheHistoryOfACustomKindCoversEveryOwnerOfItsPods(t *testing.T) {
 	}
 }
 
-// This test runs alone, since it has an appointment to keep.
-func TestAnOrderedReadyStatefulSetIsReadyBeforeTheRise(t *testing.T) {
+func anOrderedReadyStatefulSetIsReadyBeforeTheRise(t *testing.T) {
+	t.Parallel()
 	s := newScene(t)
 	rise := s.expectRise(70 * time.Second)
 	s.apply(workload("StatefulSet", "replicas: 4"))

@@ -26,8 +26,8 @@ func (s *scene) expectRise(in time.Duration) time.Time {
 	return rise
 }
 
-// This test runs alone, since it has an appointment to keep.
-func TestPodsAreReadyBeforeTheRiseAndGoAfterIt(t *testing.T) {
+func podsAreReadyBeforeTheRiseAndGoAfterIt(t *testing.T) {
+	t.Parallel()
 	s := newScene(t)
 	rise := s.expectRise(75 * time.Second)
 	s.deploy(0, 4, 8*time.Hour)

@@ -35,7 +35,9 @@ const (
 // scene is one test's namespace, in which everything is called web.
 type scene struct {
 	*testing.T
-	cluster   *cluster.Cluster
+	cluster *cluster.Cluster
+	// account is a kubeconfig of the operator's ServiceAccount.
+	account   string
 	namespace string
 	key       client.ObjectKey
 	app       *cluster.App
@@ -57,7 +59,34 @@ var scenes atomic.Int32
 
 func newScene(t *testing.T) *scene {
 	t.Helper()
-	return newSceneIn(t, local)
+	s := newSceneIn(t, local)
+	s.account = accountConfig
+	return s
+}
+
+// ownCluster is for a test that would disturb the others. It is empty, and ends with the test.
+func ownCluster(t *testing.T) *cluster.Cluster {
+	t.Helper()
+	c, err := cluster.Start(t.Context(), time.Second)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := c.Stop(); err != nil {
+			t.Error(err)
+		}
+	})
+	return c
+}
+
+// loneScene is a scene in a cluster of its own.
+func loneScene(t *testing.T) *scene {
+	t.Helper()
+	s := newSceneIn(t, ownCluster(t))
+	var err error
+	s.account, err = s.cluster.Install(t.Context())
+	s.must(err)
+	return s
 }
 
 func newSceneIn(t *testing.T, c *cluster.Cluster) *scene {
@@ -73,7 +102,11 @@ func newSceneIn(t *testing.T, c *cluster.Cluster) *scene {
 // steadyScene has 5.5 cores of demand, an hour of history, and an operator that has settled on six pods.
 func steadyScene(t *testing.T, flags ...string) *scene {
 	t.Helper()
-	s := newScene(t)
+	return newScene(t).settle(flags...)
+}
+
+func (s *scene) settle(flags ...string) *scene {
+	s.Helper()
 	s.deploy(5.5, 6, time.Hour)
 	s.forecast("")
 	s.startOperator(flags...)
@@ -194,7 +227,7 @@ var fastFlags = []string{"--interval=1s", "--rate-window=6s"}
 func (s *scene) startOperator(flags ...string) *cluster.Operator {
 	s.Helper()
 	args := append([]string{"run", "--prometheus-url=" + s.cluster.Prometheus.URL, "--namespaces=" + s.namespace}, fastFlags...)
-	return s.launch(accountConfig, append(args, flags...))
+	return s.launch(s.account, append(args, flags...))
 }
 
 func (s *scene) launch(kubeconfig string, args []string) *cluster.Operator {

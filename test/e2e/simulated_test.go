@@ -33,8 +33,8 @@ func waveWithALeap(elapsed time.Duration) float64 {
 	return load
 }
 
-// This test runs alone, since the operator must keep the pace that the simulation assumes.
-func TestTheSimulatedClusterAgreesWithTheRealOperator(t *testing.T) {
+func theSimulatedClusterAgreesWithTheRealOperator(t *testing.T) {
+	t.Parallel()
 	const (
 		lead, length = 30 * time.Second, 3 * time.Minute
 		startup      = 4 * time.Second

@@ -40,14 +40,11 @@ var malformedSpecs = map[string]string{
 
 // This test has a cluster of its own, which begins with the first release's CRDs.
 func TestAnUpgradeFromTheFirstRelease(t *testing.T) {
+	t.Parallel()
 	release := buildRelease(t, firstRelease)
-	c, err := cluster.Start(t.Context(), time.Second)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { (&scene{T: t}).must(c.Stop()) })
+	c := ownCluster(t)
 	s, floor, careless := newSceneIn(t, c), newSceneIn(t, c), newSceneIn(t, c)
-	_, err = c.Kubectl(t.Context(), "", "apply", "-k", filepath.Join(release, "config", "default"))
+	_, err := c.Kubectl(t.Context(), "", "apply", "-k", filepath.Join(release, "config", "default"))
 	s.must(errors.Join(err, c.AwaitCRDs(t.Context())))
 	kubeconfig, err := c.KubeconfigFor(t.Context(), "foresail-system", "foresail")
 	s.must(err)

@@ -31,8 +31,10 @@ const (
 type saveState struct {
 	last, dueSince, retryAt time.Time
 	// known is the checksum of the checkpoint that was last read or written.
-	known   string
-	running bool
+	known string
+	// lacksCopy is set while the checkpoint holds history that the pilot has dropped, and could not set aside.
+	lacksCopy bool
+	running   bool
 }
 
 // read returns a checkpoint, which has no resourceVersion if it does not exist. Checkpoints are large and seldom
@@ -45,7 +47,7 @@ func (r *reconciler) read(ctx context.Context, w *workload, name string) (*v1alp
 // replace writes a checkpoint that has been read, unless it has a newer format.
 func (r *reconciler) replace(ctx context.Context, w *workload, stored *v1alpha1.ForecastCheckpoint, content v1alpha1.ForecastCheckpointSpec) error {
 	if stored.Spec.FormatVersion > checkpoint.FormatVersion {
-		return nil
+		return checkpoint.ErrNewerFormat
 	}
 	stored.Spec = content
 	stored.OwnerReferences = []metav1.OwnerReference{{
@@ -57,24 +59,34 @@ func (r *reconciler) replace(ctx context.Context, w *workload, stored *v1alpha1.
 	return r.client.Update(ctx, stored)
 }
 
-// restore loads the workload's checkpoint, if it has one.
-func (p *pass) restore(ctx context.Context) error {
+// recall gives the pilot what the workload's checkpoints hold for its spec, and so what an undone change had cost.
+func (p *pass) recall(ctx context.Context) error {
+	if p.learning.recalled {
+		return nil
+	}
 	stored, err := p.r.read(ctx, p.workload, p.wf.Name)
 	if err != nil {
 		return err
 	}
-	if metav1.IsControlledBy(stored, p.wf) { // one from a backup is saved at once, which gives it its owner
-		p.learning.saving.last = stored.Spec.SavedAt.Time
+	s := &p.learning.saving
+	if s.known == "" && metav1.IsControlledBy(stored, p.wf) { // one from a backup is saved at once, which gives it its owner
+		s.last = stored.Spec.SavedAt.Time
 	}
 	p.r.absorb(ctx, p.workload, stored)
-	return p.r.recoverAside(ctx, p.workload)
+	aside, err := p.r.read(ctx, p.workload, p.copyName("aside"))
+	if err != nil {
+		return err
+	}
+	_ = p.pilot.Restore(aside.Spec) // whatever does not fit is left where it is
+	p.learning.recalled = true
+	return nil
 }
 
 // absorb gives the pilot a checkpoint that it has not seen, and sets that aside if some of it is of no use.
 // It reports whether the checkpoint can now be replaced without loss.
 func (r *reconciler) absorb(ctx context.Context, w *workload, stored *v1alpha1.ForecastCheckpoint) bool {
 	s := &w.learning.saving
-	if stored.ResourceVersion == "" || s.known != "" && s.known == stored.Spec.Checksum {
+	if stored.ResourceVersion == "" || s.known != "" && s.known == stored.Spec.Checksum && !s.lacksCopy {
 		return true
 	}
 	switch unused := w.pilot.Restore(stored.Spec); {
@@ -85,6 +97,7 @@ func (r *reconciler) absorb(ctx context.Context, w *workload, stored *v1alpha1.F
 		return false
 	}
 	s.known = stored.Spec.Checksum
+	s.lacksCopy = false
 	return true
 }
 
@@ -141,11 +154,14 @@ func (r *reconciler) save(ctx context.Context, w *workload, run underLock) error
 		}); err != nil {
 			return err
 		}
-		if err := r.replace(ctx, w, stored, content); err != nil {
+		if err := r.replace(ctx, w, stored, content); err != nil && !errors.Is(err, checkpoint.ErrNewerFormat) {
 			return err
 		}
 		return run(func() error {
-			w.learning.saving = saveState{last: time.Now(), known: stored.Spec.Checksum}
+			s := &w.learning.saving
+			s.last = time.Now()
+			s.dueSince = time.Time{}
+			s.known = stored.Spec.Checksum
 			return nil
 		})
 	})

@@ -58,17 +58,25 @@ func (p *pass) apply(ctx context.Context, settings *spec.Settings) error {
 		p.pilot = pilot.New(settings)
 		return nil
 	}
-	if !p.pilot.Fits(settings) {
-		old, err := p.pilot.Checkpoint(p.now)
-		if err != nil {
-			return err
-		}
-		p.r.setAside(ctx, p.workload, old, pilot.ErrSpecChanged)
-		p.learning.training.cancel()
+	if p.pilot.Fits(settings) {
+		p.pilot.Reconfigure(settings)
+	} else if err := p.reconfigureWithCopy(ctx, settings); err != nil {
+		return err
 	}
-	p.pilot.Reconfigure(settings)
 	p.resetLoading(p.now)
-	return p.r.recoverAside(ctx, p.workload)
+	p.learning.recalled = false
+	return nil
+}
+
+func (p *pass) reconfigureWithCopy(ctx context.Context, settings *spec.Settings) error {
+	old, err := p.pilot.Checkpoint(p.now)
+	if err != nil {
+		return err
+	}
+	p.learning.training.cancel()
+	p.pilot.Reconfigure(settings)
+	p.r.setAside(ctx, p.workload, old, pilot.ErrSpecChanged)
+	return nil
 }
 
 func (p *pass) confineQueries(settings *spec.Settings) ([]string, error) {

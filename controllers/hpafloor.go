@@ -114,6 +114,9 @@ func (p *pass) raiseFloor(ctx context.Context) error {
 			return nil
 		},
 	})
+	if kept && to == p.floor.original() { // the user's own minimum is the user's to change
+		p.floored.release()
+	}
 	if outdated := p.floor.owner() != "" && (p.floor.owner() != p.wf.Name || !p.floor.standing()); kept && outdated {
 		return p.floor.set(ctx, p.r.client, p.wf.Name, to)
 	}

@@ -24,6 +24,8 @@ type learning struct {
 	loading  *loading
 	training trainState
 	saving   saveState
+	// recalled is set once the checkpoints have been read for the present spec.
+	recalled bool
 }
 
 const (
@@ -52,6 +54,9 @@ func (r *reconciler) reserve(w *workload, bytes int64) bool {
 func (p *pass) startLearning(ctx context.Context) error {
 	switch {
 	case p.learning != nil:
+		if err := p.recall(ctx); err != nil {
+			ctrl.LoggerFrom(ctx).Error(err, "The checkpoints cannot be read, and will be tried again")
+		}
 		return nil
 	case p.now.Before(p.restUntil):
 		p.notLearning = problemf("InternalError", "The operator failed on this workload, and will try again; its log has the cause. %s", upwardOnly)
@@ -65,7 +70,7 @@ func (p *pass) startLearning(ctx context.Context) error {
 	}
 	p.learning = &learning{}
 	p.learning.ctx, p.learning.stop = context.WithCancel(p.done)
-	if err := p.restore(ctx); err != nil {
+	if err := p.recall(ctx); err != nil {
 		p.r.stopLearning(p.workload)
 		p.notLearning = problemf("APIError", "The checkpoint cannot be read, and will be tried again: %v. %s", err, upwardOnly)
 		return nil

@@ -65,3 +65,14 @@ func TestTheDefaultsNeedNoExtraMemoryAndTheLargestSpecsFitANamespace(t *testing.
 		}
 	}
 }
+
+func TestAWorkloadThatStaysOutOfSightIsForgotten(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, w := learningWorkload(t)
+		w.due = time.Now()
+		key := types.NamespacedName{Namespace: "shop", Name: "web"}
+		check(t, r.loseSight(key), "it is forgotten at once")
+		time.Sleep(unseenFor)
+		check(t, !r.loseSight(key) && w.done.Err() != nil, "it is kept")
+	})
+}

@@ -62,7 +62,7 @@ func (r *reconciler) Reconcile(ctx context.Context, request ctrl.Request) (ctrl.
 func (r *reconciler) visit(ctx context.Context, key client.ObjectKey, next time.Time) (again bool, err error) {
 	watch := r.watchOf(key.Namespace)
 	if watch == nil {
-		return r.hideMetrics(key), nil
+		return r.loseSight(key), nil
 	}
 	raw := rawForecast()
 	if err := watch.Get(ctx, key, raw); apierrors.IsNotFound(err) {

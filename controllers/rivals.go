@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	autoscalingv2 "k8s.io/api/autoscaling/v2"
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -86,8 +87,19 @@ func (r *reconciler) outranks(other, wf *v1alpha1.WorkloadForecast) bool {
 		other.CreationTimestamp.Equal(&wf.CreationTimestamp) && other.Name < wf.Name
 	writes := other.Spec.Mode == wf.Spec.Mode && other.Spec.ScaleTargetRef.Kind == wf.Spec.ScaleTargetRef.Kind &&
 		!other.Spec.Suspend && other.DeletionTimestamp == nil
-	unclaimed := !r.wants(other) && other.Status.Shard == "" && other.Status.ObservedGeneration == 0
-	return older && writes && !unclaimed && !stalledAlone(other, wf)
+	return older && writes && r.lookedAfter(other) && !stalledAlone(other, wf)
+}
+
+// lookedAfter reports whether this or another operator runs a WorkloadForecast.
+func (r *reconciler) lookedAfter(wf *v1alpha1.WorkloadForecast) bool {
+	switch {
+	case r.wants(wf):
+		return true
+	case wf.Status.ObservedAt == nil:
+		return wf.Status.Shard != ""
+	default:
+		return time.Since(wf.Status.ObservedAt.Time) <= r.longestSilence(wf)
+	}
 }
 
 // stalledAlone reports whether the status of other shows a mistake in its present spec that wf does not share.

@@ -26,6 +26,8 @@ func TestWhichOlderForecastsAreRivals(t *testing.T) {
 		"one that has no status yet":       {func(*forecast) {}, true},
 		"one that another shard holds":     {func(wf *forecast) { wf.Labels, wf.Status.Shard = nil, "ns/b" }, true},
 		"one that no shard has taken":      {func(wf *forecast) { wf.Labels = nil }, false},
+		"one that its shard has left":      {func(wf *forecast) { wf.Labels, wf.Status.ObservedAt = nil, &wf.CreationTimestamp }, false},
+		"one on its way between shards":    {func(wf *forecast) { wf.Labels, wf.Status.ObservedAt = nil, new(metav1.Now()) }, true},
 		"one that is being deleted":        {func(wf *forecast) { wf.DeletionTimestamp = new(metav1.Now()) }, false},
 		"one with a refused query":         {reports("InvalidQuery", 2), false},
 		"one that has just been corrected": {reports("InvalidSpec", 1), true},

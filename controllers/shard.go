@@ -109,10 +109,15 @@ func (r *reconciler) abandoned(wf *v1alpha1.WorkloadForecast) bool {
 	key := client.ObjectKeyFromObject(wf)
 	stored, _ := r.sightings.Load(key)
 	if seen, _ := stored.(sighting); seen.sign == sign {
-		return time.Since(seen.at) > 3*stepOf(wf)+3*r.Interval
+		return time.Since(seen.at) > r.longestSilence(wf)
 	}
 	r.sightings.Store(key, sighting{sign, time.Now()})
 	return false
+}
+
+// longestSilence is how long the status may stand still while an operator runs the object.
+func (r *reconciler) longestSilence(wf *v1alpha1.WorkloadForecast) time.Duration {
+	return 3 * (stepOf(wf) + r.Interval)
 }
 
 // stepOf returns the step even of a spec that is otherwise invalid.

@@ -97,13 +97,25 @@ func (r *reconciler) allWorkloads() []*workload {
 	return slices.Collect(maps.Values(r.workloads))
 }
 
-// hideMetrics drops the gauges of a workload that cannot be seen, and reports whether there is such a workload.
-func (r *reconciler) hideMetrics(key types.NamespacedName) bool {
+// loseSight drops the gauges of a workload whose namespace cannot be watched, and in the end the workload too,
+// since its deletion would go unseen. It reports whether the workload is still remembered.
+func (r *reconciler) loseSight(key types.NamespacedName) bool {
 	r.mu.Lock()
-	defer r.mu.Unlock()
 	w := r.workloads[key]
-	if w != nil {
-		w.report.Store(nil)
+	r.mu.Unlock()
+	if w == nil {
+		return false
 	}
-	return w != nil
+	w.report.Store(nil)
+	w.mu.Lock()
+	unseen := time.Since(w.due)
+	w.mu.Unlock()
+	if unseen < unseenFor {
+		return true
+	}
+	r.forget(key)
+	return false
 }
+
+// unseenFor outlasts a restart of the API server.
+const unseenFor = 10 * time.Minute

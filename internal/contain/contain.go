@@ -20,7 +20,7 @@ func Panic(work func() error) (err error) {
 	return work()
 }
 
-// Recover, when deferred, turns a panic into the function's error.
+// Recover turns a panic into the error of the function that defers it.
 func Recover(err *error) {
 	if cause := recover(); cause != nil {
 		*err = &Error{Cause: cause, Stack: string(debug.Stack())}

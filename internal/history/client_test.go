@@ -210,3 +210,17 @@ func TestAPanicInAQueryIsItsError(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestOneStrayRefusalKeepsTheOptionalParameters(t *testing.T) {
+	var calls atomic.Int32
+	client := newClient(t, serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if calls.Add(1) == 1 || r.FormValue("partial_response") != "false" {
+			reply(400, "")(w, r)
+		} else {
+			reply(200, matrix("", `[660,"1"]`))(w, r)
+		}
+	}), nil)
+	if _, err := load(t, client); err != nil || calls.Load() != 2 {
+		t.Errorf("%v, after %d calls", err, calls.Load())
+	}
+}

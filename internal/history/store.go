@@ -47,15 +47,17 @@ func (s *store) negotiate(ctx context.Context, request *http.Request) (*http.Res
 	if time.Now().Unix() < s.plainUntil.Load() {
 		return s.Client.Do(ctx, request)
 	}
-	fuller, err := withOptionalParameters(ctx, request)
-	if err != nil {
-		return nil, nil, err
+	for range 2 { // one stray refusal must not cost every tenant the parameters
+		fuller, err := withOptionalParameters(ctx, request)
+		if err != nil {
+			return nil, nil, err
+		}
+		response, body, err := s.Client.Do(ctx, fuller)
+		if err != nil || response.StatusCode != http.StatusBadRequest {
+			return response, body, err
+		}
 	}
-	response, body, err := s.Client.Do(ctx, fuller)
-	if err != nil || response.StatusCode != http.StatusBadRequest {
-		return response, body, err
-	}
-	response, body, err = s.Client.Do(ctx, request)
+	response, body, err := s.Client.Do(ctx, request)
 	if err == nil && response.StatusCode == http.StatusOK {
 		s.plainUntil.Store(time.Now().Add(plainFor).Unix())
 	}

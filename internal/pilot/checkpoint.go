@@ -69,7 +69,7 @@ func packNewest(state checkpoint.State, now time.Time) (v1alpha1.ForecastCheckpo
 	}
 }
 
-// maxAccumulated is the metrics of two specs.
+// maxAccumulated is the metrics of two specs. The longest histories stay.
 const maxAccumulated = 8
 
 // Accumulate returns newer with the history that only older has. If either cannot be read, it returns newer.
@@ -84,11 +84,13 @@ func Accumulate(newer, older v1alpha1.ForecastCheckpointSpec) v1alpha1.ForecastC
 		if i >= 0 {
 			record := &state.Metrics[i].Learned.Record
 			*record = checkpoint.Record(demand.Record(*record).FilledFrom(demand.Record(old.Learned.Record), spec.MaxHistorySteps))
-		} else if len(state.Metrics) < maxAccumulated {
+		} else {
 			old.Forecaster = nil
 			state.Metrics = append(state.Metrics, old)
 		}
 	}
+	slices.SortStableFunc(state.Metrics, func(a, b checkpoint.Metric) int { return len(b.Learned.Record.Total) - len(a.Learned.Record.Total) })
+	state.Metrics = state.Metrics[:min(len(state.Metrics), maxAccumulated)]
 	both, err := checkpoint.Pack(state, newer.SavedAt.Time)
 	if errors.Is(err, checkpoint.ErrTooLarge) {
 		for i := range state.Metrics {

@@ -95,6 +95,19 @@ func TestAFloorHoldsThroughMistakesAndIsGivenBackOnAReplace(t *testing.T) {
 	s.awaitFloor(2, false)
 }
 
+func TestTheUserCanLowerAnHPAsOwnMinimumBeforeThereIsAForecast(t *testing.T) {
+	t.Parallel()
+	s := newScene(t)
+	s.deploy(1.5, 4, time.Minute)
+	s.applyHPA(4, 20)
+	s.forecast("{mode: HPAFloor, forecast: {}}")
+	s.startOperator()
+	s.awaitCondition(v1alpha1.ConditionReady, "WarmingUp")
+	s.applyHPA(3, 20)
+	s.awaitDecisions(5)
+	s.awaitFloor(3, false)
+}
+
 func TestAnHPAsMinimumOfZeroIsKept(t *testing.T) {
 	t.Parallel()
 	s := newScene(t)

@@ -105,7 +105,7 @@ func newScheme() (*runtime.Scheme, error) {
 }
 
 func (f *runFlags) run(ctx context.Context) error {
-	f.ModelMemory = max(1, f.modelMemory.Value())
+	f.ModelMemory = cmp.Or(f.modelMemory.Value(), 1) // the option's zero means its default
 	if err := f.Validate(); err != nil {
 		return err
 	}

@@ -58,6 +58,8 @@ func (s Selection) Read(census Census, usage Usage, timing Timing) Reading {
 		r.Missing = fmt.Sprintf("Prometheus has no fresh %s samples for %d of %d ready pods", s.Resource, t.unscraped, t.serving)
 	case r.Settled == 0:
 		r.Settling = "new pods are still warming up"
+	case len(t.busy) == 0: // the load may have been on pods that have gone, and these do not tell how much
+		r.Settling = "no pod was ready for all of the time that was measured"
 	}
 	return r
 }

@@ -49,6 +49,26 @@ func TestAStuckRolloutKeepsEnoughPodsServing(t *testing.T) {
 	}
 }
 
+// Two pods idle while they fail their probes, and two others carry the load. The first two come back, the others are
+// scaled away, and the late samples of those that are left still show no load.
+func TestSamplesFromBeforeThePodsServedAgainAllowNoScaleDown(t *testing.T) {
+	t.Parallel()
+	timing := sim.DefaultTiming()
+	timing.Lag = 75 * time.Second
+	simtest.Scenario{
+		Spec:     "metrics: [{type: CPU, targetUtilization: 50}]",
+		Workload: sim.Workload{Replicas: 4},
+		Load:     simtest.Steady(1),
+		Events: []sim.Event{
+			{At: 15 * time.Second, Do: sim.Unready(4, 14*minute+15*time.Second)},
+			{At: 45 * time.Second, Do: sim.Evict(2)},
+		},
+		Timing: timing,
+		Past:   3 * hour,
+		Length: 30 * minute,
+	}.Run(t).RequireReplicas(0, end, 2, 4)
+}
+
 func TestAFlappingPodDoesNotHoldTheCount(t *testing.T) {
 	t.Parallel()
 	scenario := simtest.Scenario{

@@ -95,8 +95,8 @@ bench-fleet: tools build ## Measure one operator with N workloads; takes about 2
 	@go build -o bin/fleet ./hack/fleet
 	@bin/fleet -n $(N) $(FLEETFLAGS)
 
-bench-neighbour: ## Measure 100 workloads beside a namespace that takes all it can; takes about 15 minutes
-	@$(MAKE) --no-print-directory bench-fleet N=100 FLEETFLAGS=-neighbour=11m
+bench-neighbour: ## Measure 100 workloads beside a namespace that takes all it can; takes about 25 minutes
+	@$(MAKE) --no-print-directory bench-fleet N=100 FLEETFLAGS=-neighbour=7m
 
 FUZZTIME ?= 10m
 fuzz: ## Fuzz the confinement of queries and the checkpoint reader (FUZZTIME=10m, for each)

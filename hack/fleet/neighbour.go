@@ -35,7 +35,8 @@ type greedySpec struct {
 	predictor, forecast, query string
 }
 
-func greedySpecs(now time.Time) []greedySpec {
+// greedySpecs returns a spec whose networks are trained first, and those that come after.
+func greedySpecs(now time.Time) (trained greedySpec, rest []greedySpec) {
 	const (
 		longest = "{step: 5s, history: 56h, horizon: 24m}"
 		fastest = "{step: 5s, history: 56h, horizon: 1m}"
@@ -45,10 +46,9 @@ func greedySpecs(now time.Time) []greedySpec {
 	)
 	// With little to learn from, the largest networks are trained, and so held and saved, within the run.
 	brief := fmt.Sprintf("%s and vector(time()) > %d", endless, now.Add(-45*time.Minute).Unix())
-	return []greedySpec{
-		{"trained", 1, fmt.Sprintf(network, 1), longest, brief},
-		{"auto", 1, "{type: Auto}", longest, endless},
+	return greedySpec{"trained", 1, fmt.Sprintf(network, 1), longest, brief}, []greedySpec{
 		{"dwtbigru", 8, fmt.Sprintf(network, 200), longest, endless},
+		{"auto", 2, "{type: Auto}", longest, endless},
 		{"lstm", 2, "{type: AttentionLSTM, attentionLSTM: {window: 128, hidden: 128, layers: 3, batchSize: 256, epochs: 200}}", fastest, endless},
 		{"search", 2, "{type: LoadDynamics, loadDynamics: {trials: 100, maxWindow: 512, maxCells: 100, maxLayers: 5, epochs: 200}}", fastest, endless},
 		{"elm", 2, "{type: ELMEnsemble, elmEnsemble: {experts: 100, maxLags: 100, minHidden: 128, maxHidden: 128, stars: 100, rounds: 500}}", fastest, endless},
@@ -80,12 +80,28 @@ func (b *bench) addGreedyNamespace(ctx context.Context) error {
 	for streams := range slices.Chunk(cluster.ManySeries("requests", greedy, 100_000, time.Now()), 10_000) {
 		err = errors.Join(err, b.cluster.Prometheus.WriteStreams(ctx, streams...))
 	}
-	for _, spec := range greedySpecs(time.Now()) {
-		for i := range spec.copies {
-			_, applyErr := b.cluster.Kubectl(ctx, spec.manifest(i), "apply", "-f", "-")
-			err = errors.Join(err, applyErr)
-		}
+	trained, rest := greedySpecs(time.Now())
+	if err = errors.Join(err, b.apply(ctx, trained)); err != nil {
+		return err
 	}
+	// Training is fair, and so the others' first auditions go before these.
+	if _, err := b.watch(ctx, 5*time.Second, func(m cluster.Metrics) bool {
+		return m.Sum("foresail_condition", "namespace", greedy, "reason", "Trained") > 0
+	}); err != nil {
+		return err
+	}
+	for _, spec := range rest {
+		err = errors.Join(err, b.apply(ctx, spec))
+	}
+	return err
+}
+
+func (b *bench) apply(ctx context.Context, spec greedySpec) error {
+	var manifests strings.Builder
+	for i := range spec.copies {
+		manifests.WriteString(spec.manifest(i))
+	}
+	_, err := b.cluster.Kubectl(ctx, manifests.String(), "apply", "-f", "-")
 	return err
 }
 

@@ -57,7 +57,7 @@ func TestSamplesFromBeforeThePodsServedAgainAllowNoScaleDown(t *testing.T) {
 	timing.Lag = 75 * time.Second
 	simtest.Scenario{
 		Spec:     "metrics: [{type: CPU, targetUtilization: 50}]",
-		Workload: sim.Workload{Replicas: 4},
+		Workload: sim.Workload{Replicas: 4, Template: sim.Template{Request: 1, Startup: 270 * time.Second}},
 		Load:     simtest.Steady(1),
 		Events: []sim.Event{
 			{At: 15 * time.Second, Do: sim.Unready(4, 14*minute+15*time.Second)},

@@ -9,6 +9,8 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/controller-runtime/pkg/cache"
+
+	"github.com/foresail-dev/foresail/internal/spec"
 )
 
 // CacheOptions returns a cache of the given namespaces, or of all, that keeps only the fields in use.
@@ -43,7 +45,7 @@ func trim(object any) (any, error) {
 }
 
 func trimForecast(wf *unstructured.Unstructured) {
-	if wf.GroupVersionKind() != forecastKind {
+	if wf.GroupVersionKind() != spec.Kind {
 		return
 	}
 	wf.SetAnnotations(nil)

@@ -37,14 +37,15 @@ func describeSources(settings *spec.Settings) string {
 // resetLoading stops the loads in progress if the spec now asks for another history.
 func (p *pass) resetLoading(firstBackfill time.Time) {
 	settings := p.pilot.Settings()
+	asked := describeSources(settings)
 	old := p.learning.loading
-	if old != nil && old.asked == describeSources(settings) {
+	if old != nil && old.asked == asked {
 		return
 	}
 	if old != nil {
 		old.stop()
 	}
-	l := &loading{loader: newLoader(settings.Step, p.r.Interval, firstBackfill), asked: describeSources(settings)}
+	l := &loading{loader: newLoader(settings.Step, p.r.Interval, firstBackfill), asked: asked}
 	l.ctx, l.stop = context.WithCancel(p.learning.ctx)
 	p.learning.loading = l
 }

@@ -12,6 +12,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/controller/controllerutil"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/spec"
 )
 
 // releaseUnmanaged gives back the floors that the workload no longer manages. A pass that ended early, as on a
@@ -34,7 +35,7 @@ func (r *reconciler) releaseOrphans(ctx context.Context, w *watch, owner client.
 		return false, err
 	}
 	// The cache may have the HPA, as another shard wrote it, before it has the WorkloadForecast.
-	if err := r.live.Get(ctx, owner, rawForecast()); !apierrors.IsNotFound(err) {
+	if err := r.live.Get(ctx, owner, spec.Raw()); !apierrors.IsNotFound(err) {
 		return true, err
 	}
 	return true, r.releaseHPAs(ctx, w, owner, "")

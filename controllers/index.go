@@ -11,23 +11,13 @@ import (
 	"k8s.io/apimachinery/pkg/runtime/schema"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/spec"
 )
-
-// WorkloadForecasts are cached untyped and decoded one at a time, since a typed list fails as a whole.
-
-var forecastKind = v1alpha1.GroupVersion.WithKind("WorkloadForecast")
-
-func rawForecast() *unstructured.Unstructured {
-	object := &unstructured.Unstructured{}
-	object.SetGroupVersionKind(forecastKind)
-	return object
-}
 
 // forecastRef stands for a WorkloadForecast in a patch, whose answer is then not decoded either.
 func forecastRef(wf metav1.Object) *metav1.PartialObjectMetadata {
 	ref := &metav1.PartialObjectMetadata{ObjectMeta: metav1.ObjectMeta{Namespace: wf.GetNamespace(), Name: wf.GetName()}}
-	ref.SetGroupVersionKind(forecastKind)
+	ref.SetGroupVersionKind(spec.Kind)
 	return ref
 }
 
@@ -66,9 +56,8 @@ func indexByFloorOwner(hpa client.Object) []string {
 // These two read the cache without copying, so the items must not be changed.
 
 func (w *watch) forecasts(ctx context.Context, options ...client.ListOption) ([]unstructured.Unstructured, error) {
-	var list unstructured.UnstructuredList
-	list.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("WorkloadForecastList"))
-	err := w.List(ctx, &list, append(options, client.UnsafeDisableDeepCopy)...)
+	list := spec.RawList()
+	err := w.List(ctx, list, append(options, client.UnsafeDisableDeepCopy)...)
 	return list.Items, err
 }
 

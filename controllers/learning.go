@@ -29,7 +29,7 @@ type learning struct {
 }
 
 const (
-	// ordinaryBytes is what each metric may hold without drawing on Options.ModelMemory. The defaults take half.
+	// ordinaryBytes is what each metric may hold without drawing on Options.ModelMemory. The defaults fit in it.
 	ordinaryBytes = 1 << 20
 	// restIntervals is how long a workload goes without learning after a panic.
 	restIntervals = 20
@@ -59,7 +59,7 @@ func (p *pass) startLearning(ctx context.Context) error {
 		}
 		return nil
 	case p.now.Before(p.restUntil):
-		p.notLearning = problemf("InternalError", "The operator failed on this workload, and will try again; its log has the cause. %s", upwardOnly)
+		p.notLearning = problemf("InternalError", "%s %s", crashed, upwardOnly)
 		return nil
 	case p.done.Err() != nil || !p.r.reserve(p.workload, p.extraMemory):
 		p.notLearning = problemf("OverMemoryBudget",
@@ -83,7 +83,10 @@ func (p *pass) startLearning(ctx context.Context) error {
 	return nil
 }
 
-const upwardOnly = "Meanwhile replicas follow present demand, and only upward."
+const (
+	crashed    = "The operator failed on this workload, and will try again; its log has the cause."
+	upwardOnly = "Meanwhile replicas follow present demand, and only upward."
+)
 
 // stopLearning ends the background work of a workload whose lock is held.
 func (r *reconciler) stopLearning(w *workload) {
@@ -106,7 +109,7 @@ func (r *reconciler) guard(w *workload, work func() error) error {
 	r.stopLearning(w)
 	w.pilot = nil
 	w.restUntil = time.Now().Add(restIntervals * r.Interval)
-	return problemf("InternalError", "The operator failed on this workload, and will try again; its log has the cause.")
+	return problemf("InternalError", "%s", crashed)
 }
 
 // inTurn runs background work on a workload: in its namespace's turn, under its lock, and only if ctx has not ended.

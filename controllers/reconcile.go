@@ -64,7 +64,7 @@ func (r *reconciler) visit(ctx context.Context, key client.ObjectKey, next time.
 	if watch == nil {
 		return r.loseSight(key), nil
 	}
-	raw := rawForecast()
+	raw := spec.Raw()
 	if err := watch.Get(ctx, key, raw); apierrors.IsNotFound(err) {
 		r.forget(key)
 		r.sightings.Delete(key)

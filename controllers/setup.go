@@ -26,6 +26,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/fair"
 	"github.com/foresail-dev/foresail/internal/history"
+	"github.com/foresail-dev/foresail/internal/spec"
 	"github.com/foresail-dev/foresail/internal/training"
 )
 
@@ -100,7 +101,7 @@ func Setup(ctx context.Context, mgr manager.Manager, options Options) error {
 	if err != nil {
 		return err
 	}
-	if _, err := mgr.GetRESTMapper().RESTMapping(forecastKind.GroupKind(), forecastKind.Version); err != nil {
+	if _, err := mgr.GetRESTMapper().RESTMapping(spec.Kind.GroupKind(), spec.Kind.Version); err != nil {
 		return fmt.Errorf("is the API server up, and are the Foresail CRDs installed? %w", err)
 	}
 	c, err := controller.New("workloadforecast", mgr, controller.Options{Reconciler: r, MaxConcurrentReconciles: workers, NewQueue: newQueue})

@@ -13,6 +13,8 @@ import (
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/cache"
 	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/foresail-dev/foresail/internal/spec"
 )
 
 // Besides the interval, these are the changes that bring about a decision.
@@ -81,7 +83,7 @@ func (r *reconciler) followForecasts(w *watch) error {
 		released := holder(before) != "" && holder(before) != holder(after)
 		return released || specChanged(before, after) || !maps.Equal(before.GetLabels(), after.GetLabels())
 	}
-	_, err := follow(w, rawForecast(), changed, func(wf *unstructured.Unstructured) {
+	_, err := follow(w, spec.Raw(), changed, func(wf *unstructured.Unstructured) {
 		r.enqueue(wf.GetNamespace(), wf.GetName())
 		r.enqueueRivals(w, wf)
 	})

@@ -19,6 +19,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/manager"
 
 	"github.com/foresail-dev/foresail/internal/history"
+	"github.com/foresail-dev/foresail/internal/spec"
 )
 
 // watch is the cache of one namespace, or of all.
@@ -128,7 +129,7 @@ func (r *reconciler) newWatch(ctx context.Context, c cache.Cache) (*watch, error
 	_, podsErr := c.GetInformer(ctx, &corev1.Pod{})
 	err := errors.Join(
 		podsErr,
-		c.IndexField(ctx, rawForecast(), targetIndex, indexByTarget),
+		c.IndexField(ctx, spec.Raw(), targetIndex, indexByTarget),
 		c.IndexField(ctx, hpa, targetIndex, indexByTarget),
 		c.IndexField(ctx, hpa, floorOwnerIndex, indexByFloorOwner),
 		r.followForecasts(w),

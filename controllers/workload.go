@@ -14,6 +14,7 @@ import (
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/pilot"
+	"github.com/foresail-dev/foresail/internal/spec"
 )
 
 // workload is what the operator remembers about one WorkloadForecast between reconciles.
@@ -64,7 +65,7 @@ func (r *reconciler) remember(ctx context.Context, wf *v1alpha1.WorkloadForecast
 	}
 	w := &workload{
 		identity: &v1alpha1.WorkloadForecast{
-			TypeMeta:   metav1.TypeMeta{APIVersion: v1alpha1.GroupVersion.String(), Kind: forecastKind.Kind},
+			TypeMeta:   metav1.TypeMeta{APIVersion: v1alpha1.GroupVersion.String(), Kind: spec.Kind.Kind},
 			ObjectMeta: metav1.ObjectMeta{Namespace: wf.Namespace, Name: wf.Name, UID: wf.UID},
 		},
 		status: wf.Status,

@@ -99,9 +99,8 @@ func newStatus() *cobra.Command {
 			if all {
 				namespace = ""
 			}
-			var raw unstructured.UnstructuredList
-			raw.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("WorkloadForecastList"))
-			if err := c.List(cmd.Context(), &raw, client.InNamespace(namespace), client.MatchingLabelsSelector{Selector: matching}); err != nil {
+			raw := spec.RawList()
+			if err := c.List(cmd.Context(), raw, client.InNamespace(namespace), client.MatchingLabelsSelector{Selector: matching}); err != nil {
 				return explainAPIError(err)
 			}
 			var list v1alpha1.WorkloadForecastList
@@ -178,8 +177,7 @@ func newExplain() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			raw := &unstructured.Unstructured{}
-			raw.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("WorkloadForecast"))
+			raw := spec.Raw()
 			if err := explainAPIError(c.Get(cmd.Context(), client.ObjectKey{Namespace: namespace, Name: args[0]}, raw)); apierrors.IsNotFound(err) {
 				return fmt.Errorf("there is no WorkloadForecast %q in namespace %s; `foresail status -A` lists them", args[0], namespace)
 			} else if err != nil {

@@ -40,13 +40,11 @@ func (c *Client) Confine(query, namespace string) (string, error) {
 	if kind := expr.Type(); kind != parser.ValueTypeVector && kind != parser.ValueTypeScalar {
 		return "", fmt.Errorf("the query gives a %s, but must give one value at a time", parser.DocumentedType(kind))
 	}
+	added := slices.Clone(c.matchers)
 	if namespace != "" {
 		if err := checkCost(expr); err != nil {
 			return "", err
 		}
-	}
-	added := slices.Clone(c.matchers)
-	if namespace != "" {
 		added = append(added, labels.MustNewMatcher(labels.MatchEqual, "namespace", namespace))
 	}
 	parser.Inspect(expr, func(node parser.Node, _ []parser.Node) error {

@@ -10,6 +10,23 @@ import (
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 )
 
+// Kind is that of a WorkloadForecast.
+var Kind = v1alpha1.GroupVersion.WithKind("WorkloadForecast")
+
+// Raw returns an empty WorkloadForecast to read from the API server, and then to Decode.
+func Raw() *unstructured.Unstructured {
+	object := &unstructured.Unstructured{}
+	object.SetGroupVersionKind(Kind)
+	return object
+}
+
+// RawList is Raw for a list. A typed list would fail as a whole on one malformed item.
+func RawList() *unstructured.UnstructuredList {
+	list := &unstructured.UnstructuredList{}
+	list.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("WorkloadForecastList"))
+	return list
+}
+
 // Decode reads a WorkloadForecast as the API server holds it, which an older schema may have let in. If the spec
 // does not decode, the error says why, and the object still has its metadata, status, target, mode and step.
 func Decode(object *unstructured.Unstructured) (*v1alpha1.WorkloadForecast, error) {

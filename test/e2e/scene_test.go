@@ -15,7 +15,6 @@ import (
 	eventsv1 "k8s.io/api/events/v1"
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/yaml"
 
@@ -276,8 +275,7 @@ func (s *scene) await(what string, check func() error) {
 }
 
 func (s *scene) statusOf(name string) v1alpha1.WorkloadForecastStatus {
-	raw := &unstructured.Unstructured{}
-	raw.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("WorkloadForecast"))
+	raw := spec.Raw()
 	if err := s.cluster.Client.Get(s.Context(), client.ObjectKey{Namespace: s.namespace, Name: name}, raw); err != nil {
 		return v1alpha1.WorkloadForecastStatus{Reason: err.Error()}
 	}

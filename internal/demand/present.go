@@ -19,8 +19,8 @@ type Timing struct {
 const unscrapedOneIn = 10
 
 // Read measures the pods that count, from samples taken since they were first ready.
-func (s Selection) Read(census Census, usage Usage, timing Timing) Reading {
-	reader := podReader{Selection: s, usage: usage, now: census.Now, window: timing.Window}
+func (s Selection) Read(census Census, source Source, timing Timing) Reading {
+	reader := podReader{Selection: s, source: source, now: census.Now, window: timing.Window}
 	t := tally{busy: make([]podUsage, 0, census.Serving)}
 	for _, m := range census.members {
 		reader.containers = s.appendContainers(reader.containers[:0], m.pod)
@@ -55,7 +55,7 @@ func (s Selection) Read(census Census, usage Usage, timing Timing) Reading {
 	case t.serving == 0:
 		r.Missing = "no pod is ready"
 	case unscrapedOneIn*t.unscraped > t.serving:
-		r.Missing = fmt.Sprintf("Prometheus has no fresh %s samples for %d of %d ready pods", s.Resource, t.unscraped, t.serving)
+		r.Missing = fmt.Sprintf("%s has no fresh %s samples for %d of %d ready pods", source.name(), s.Resource, t.unscraped, t.serving)
 	case r.Settled == 0:
 		r.Settling = "new pods are still warming up"
 	case len(t.busy) == 0: // the load may have been on pods that have gone, and these do not tell how much
@@ -75,7 +75,7 @@ type podUsage struct {
 // podReader reads one pod after another.
 type podReader struct {
 	Selection
-	usage  Usage
+	source Source
 	now    time.Time
 	window time.Duration
 	// containers are those of the pod in hand.
@@ -89,7 +89,7 @@ func (r *podReader) read(pod *Pod, since time.Time) (podUsage, bool) {
 	var used podUsage
 	var requests, first float64
 	for i, c := range r.containers {
-		m, ok := measure(r.Resource, r.usage[Container{Pod: pod.Name, Name: c.name}], since, r.now, r.window)
+		m, ok := r.source.measure(r.Resource, Container{Pod: pod.Name, Name: c.name}, since, r.now, r.window)
 		if !ok {
 			return podUsage{}, false
 		}

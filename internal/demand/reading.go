@@ -47,6 +47,20 @@ func Unknown(why string) Reading {
 // Total returns the reading of a metric whose source gives the workload's total, and knows no pods.
 func Total(value float64) Reading { return Reading{raw: value, total: value} }
 
+// Better reports whether r is more complete than other or, if they are alike in that, newer.
+func (r Reading) Better(other Reading) bool {
+	if (r.Measured == 0) != (other.Measured == 0) {
+		return r.Measured > 0
+	}
+	if (r.Missing == "") != (other.Missing == "") {
+		return r.Missing == ""
+	}
+	if r.Missing != "" && r.Measured != other.Measured {
+		return r.Measured > other.Measured
+	}
+	return r.Newest.After(other.Newest)
+}
+
 // Demand returns the present demand, or a gap. It leans low: a pod without samples counts for no more than the
 // target, and one that is too new for nothing, since the others' rates still hold its share.
 func (r Reading) Demand(target, baseline, previous float64) float64 {

@@ -15,8 +15,25 @@ type Sample struct {
 // Container names a container within a namespace.
 type Container struct{ Pod, Name string }
 
-// Usage holds each container's recent samples, oldest first.
+// Usage holds each container's recent samples in Prometheus, oldest first.
 type Usage map[Container][]Sample
+
+func (Usage) name() string { return "Prometheus" }
+
+// Newest returns the time of the newest sample of any pod that counts, or zero.
+func (s Selection) Newest(census Census, usage Usage) (newest time.Time) {
+	var containers []grant
+	for _, m := range census.members {
+		containers = s.appendContainers(containers[:0], m.pod)
+		for _, c := range containers {
+			samples := usage[Container{Pod: m.pod.Name, Name: c.name}]
+			if n := len(samples); n > 0 && samples[n-1].At.After(newest) {
+				newest = samples[n-1].At
+			}
+		}
+	}
+	return newest
+}
 
 // UsageSpan returns how far back the samples of a reading must reach, given the window after which one is stale.
 func UsageSpan(resource corev1.ResourceName, window time.Duration) time.Duration {
@@ -34,7 +51,8 @@ type measurement struct {
 
 // measure takes the rate between real samples, none of them before since. PromQL's rate over a window that an
 // outage has left half empty reads too low; this reads right, or not at all.
-func measure(resource corev1.ResourceName, samples []Sample, since, now time.Time, window time.Duration) (measurement, bool) {
+func (u Usage) measure(resource corev1.ResourceName, c Container, since, now time.Time, window time.Duration) (measurement, bool) {
+	samples := u[c]
 	if len(samples) == 0 {
 		return measurement{}, false
 	}
@@ -43,8 +61,7 @@ func measure(resource corev1.ResourceName, samples []Sample, since, now time.Tim
 		return measurement{}, false
 	}
 	if resource != corev1.ResourceCPU {
-		// A pod that has only just become ready has yet to take its share.
-		return measurement{amount: newest.Value, from: newest.At, to: newest.At}, newest.At.Sub(since) >= window/4
+		return measureMemory(newest, since, window)
 	}
 	for i := len(samples) - 2; i >= 0; i-- {
 		oldest := samples[i]
@@ -56,4 +73,9 @@ func measure(resource corev1.ResourceName, samples []Sample, since, now time.Tim
 		}
 	}
 	return measurement{}, false
+}
+
+// measureMemory leaves out a pod that has only just become ready, and has yet to take its share.
+func measureMemory(s Sample, since time.Time, window time.Duration) (measurement, bool) {
+	return measurement{amount: s.Value, from: s.At, to: s.At}, s.At.Sub(since) >= window/4
 }

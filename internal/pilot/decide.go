@@ -25,11 +25,14 @@ type Observation struct {
 	Inputs []Input
 }
 
-// Input is Prometheus's answer about the present of one metric.
+// Input is what is known about the present of one metric.
 type Input struct {
+	// Failed is set if Prometheus has not answered.
 	Failed bool
-	// Usage is for a CPU or Memory metric. It may hold other workloads' containers too.
-	Usage demand.Usage
+	// Usage is Prometheus's answer for a CPU or Memory metric, and Snapshot that of the metrics API, or nil.
+	// They may hold other workloads' containers too.
+	Usage    demand.Usage
+	Snapshot demand.Snapshot
 	// Value is the result of a Query metric, or a gap. LookBack is the longest range in the query.
 	Value    float64
 	LookBack time.Duration

@@ -2,7 +2,6 @@ package pilot
 
 import (
 	"cmp"
-	"fmt"
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
@@ -31,7 +30,8 @@ type metric struct {
 
 // sensed is what the last readings leave behind.
 type sensed struct {
-	present      float64
+	present float64
+	// newestSample is that of Prometheus.
 	newestSample time.Time
 	// queryFull is when the query's windows no longer reach into an outage.
 	queryFull time.Time
@@ -72,31 +72,9 @@ func (m *metric) updateTarget(census demand.Census) error {
 	return err
 }
 
-// read makes a reading of what Prometheus gave. What cannot be read is unknown, and never zero.
-func (m *metric) read(in Input, census demand.Census, timing demand.Timing) demand.Reading {
-	if m.spec.Type == v1alpha1.MetricQuery && (in.Failed || series.IsGap(in.Value)) {
-		// A rate over a window that an outage has half emptied reads too low.
-		m.queryFull = census.Now.Add(in.LookBack)
-	}
-	switch {
-	case in.Failed:
-		return demand.Unknown("Prometheus gives no present demand")
-	case m.spec.Type != v1alpha1.MetricQuery:
-		return Selection(m.spec).Read(census, in.Usage, timing)
-	case series.IsGap(in.Value):
-		return demand.Unknown(fmt.Sprintf("the query of %s gives no number", m.spec.Name))
-	}
-	reading := demand.Total(in.Value)
-	if census.Now.Before(m.queryFull) {
-		reading.Settling = "the query's window is not yet full again"
-	}
-	return reading
-}
-
 // take notes a reading.
 func (m *metric) take(r demand.Reading) {
 	m.present = r.Demand(m.Target, m.Baseline, m.present)
-	m.newestSample = r.Newest
 	switch {
 	case r.Settled == 0 || m.Target == 0:
 	case m.spec.Type == v1alpha1.MetricMemory:

@@ -10,8 +10,6 @@ import (
 	"strings"
 
 	"sigs.k8s.io/yaml"
-
-	"github.com/foresail-dev/foresail/internal/scaling"
 )
 
 const path = "config/crd/bases/foresail.dev_workloadforecasts.yaml"
@@ -24,16 +22,14 @@ func main() {
 
 // descriptions returns the text of each field, by its path within spec.behavior.
 func descriptions() map[string]string {
-	defaults := scaling.DefaultBehavior()
 	texts := map[string]string{}
-	for direction, rules := range map[string]scaling.Rules{"scaleUp": defaults.Up, "scaleDown": defaults.Down} {
-		window := fmt.Sprintf("How long a change must have been recommended without a break, from 0 to 3600. The default is %.0f.", rules.Window.Seconds())
+	for _, direction := range []string{"scaleUp", "scaleDown"} {
 		for field, text := range map[string]string{
 			"":                            "The limits on scaling " + strings.ToLower(strings.TrimPrefix(direction, "scale")) + ".",
-			".stabilizationWindowSeconds": window,
+			".stabilizationWindowSeconds": "How long a change must have been recommended without a break, from 0 to 3600. The default is 0.",
 			".policies":                   "Up to four limits on the change within a period. By default there are none.",
 			".selectPolicy":               "Max applies the most generous policy, Min the least, and Disabled forbids any change. The default is Max.",
-			".tolerance":                  fmt.Sprintf("The share of the present count that a change must exceed. The default is %v.", rules.Tolerance),
+			".tolerance":                  "The share of the present count that a change must exceed. The default is 0.",
 		} {
 			texts[direction+field] = text
 		}

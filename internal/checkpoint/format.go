@@ -34,6 +34,36 @@ type Metric struct {
 	Learned Learned `cbor:"Learned"`
 	// Forecaster is an encoded Forecaster, or null. It is decoded apart, so that no fault in it costs the history.
 	Forecaster cbor.RawMessage `cbor:"Forecaster"`
+	// Peaks may be absent.
+	Peaks *Peaks `cbor:"Peaks,omitempty"`
+}
+
+// Peaks is what has been learned from single readings.
+type Peaks struct {
+	Noise Noise `cbor:"Noise"`
+	// Minutes has the mean demand of each minute up to NewestMinute, in which NaN is a gap.
+	Minutes      []float32  `cbor:"Minutes"`
+	NewestMinute time.Time  `cbor:"NewestMinute"`
+	Order        Regression `cbor:"Order"`
+	Keep         Regression `cbor:"Keep"`
+	// ShadowCosts has one entry for each shadow.
+	ShadowCosts []float64 `cbor:"ShadowCosts"`
+}
+
+// Noise is the mean change of demand over three memories, and how long it has been measured.
+type Noise struct {
+	Short  float64 `cbor:"Short"`
+	Medium float64 `cbor:"Medium"`
+	Long   float64 `cbor:"Long"`
+	Beats  float64 `cbor:"Beats"`
+}
+
+// Regression is a quantile regression. Uncertainty is a square matrix, row after row.
+type Regression struct {
+	Weights     []float64 `cbor:"Weights"`
+	Uncertainty []float64 `cbor:"Uncertainty"`
+	Error       float64   `cbor:"Error"`
+	Beats       float64   `cbor:"Beats"`
 }
 
 // Keys are fingerprints of the parts of the spec that the history, and the models, depend on.

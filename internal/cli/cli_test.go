@@ -128,7 +128,7 @@ func TestTheTimelineHasEachOrderAtItsMomentAndShortageLastsTheTrueStartup(t *tes
 		if err = errors.Join(err, json.Unmarshal([]byte(out), &result)); err != nil {
 			t.Fatal(err)
 		}
-		if want := "timestamp,replicas\n2026-06-01T07:02:00Z,2\n2026-06-01T08:21:45Z,6\n"; !strings.HasPrefix(string(text), want) {
+		if want := "timestamp,replicas\n2026-06-01T07:02:00Z,2\n2026-06-01T08:21:30Z,10\n"; !strings.HasPrefix(string(text), want) {
 			t.Errorf("with a start-up of %s:\n%s", startup, text)
 		}
 		if result.TooCoarse != (startup != "5m") {
@@ -137,8 +137,8 @@ func TestTheTimelineHasEachOrderAtItsMomentAndShortageLastsTheTrueStartup(t *tes
 		unserved[startup] = result.Foresail.UnservedPodHours
 	}
 	fixture.Near(t, "the pod-minutes unserved when pods come too late", 60*unserved["5m"], 16, 1e-6)
-	// Of the 8 pods, at least the first 4 come a quarter of a minute later.
-	fixture.Near(t, "what 15 seconds of start-up add", 60*(unserved["15s"]-unserved["0s"]), 1.5, 0.5)
+	// All 8 pods come a quarter of a minute later.
+	fixture.Near(t, "what 15 seconds of start-up add", 60*(unserved["15s"]-unserved["0s"]), 2, 1e-6)
 }
 
 func TestEachKindOfMetricAndChannelsCanBeSimulated(t *testing.T) {

@@ -13,6 +13,7 @@ const minScalingEvents = 6
 //
 // Load and pods rise together, so regressing one on the other would blame the pods for the load. But load
 // moves smoothly where pods come in jumps: the kink in the total at a kink in the pod count is the pods' own.
+// Where pods follow a jump in load within the step, the kink is too large, so the lower quartile counts.
 // The estimate leans low, because too low a baseline only slows convergence, while too high a one overshoots.
 //
 // Only scaling counts. Pods also come and go in rollouts and failures, when the history misses some of their load.
@@ -29,13 +30,13 @@ func (r Record) Baseline() float64 {
 	if len(kinks) < minScalingEvents {
 		return 0
 	}
-	middle := stats.Median(kinks)
-	spread := stats.Quantile(kinks, 0.75) - stats.Quantile(kinks, 0.25)
-	if spread > middle { // the kinks are the load's noise
+	low := stats.Quantile(kinks, 0.25)
+	spread := stats.Quantile(kinks, 0.75) - low
+	if spread > stats.Median(kinks) { // the kinks are the load's noise
 		return 0
 	}
 	margin := 2 * spread / math.Sqrt(float64(len(kinks)))
-	return max(0, min(middle-margin, stats.Quantile(perPod, 0.01)))
+	return max(0, min(low-margin, stats.Quantile(perPod, 0.01)))
 }
 
 // kink returns the second difference that ends at i.

@@ -100,7 +100,7 @@ func TestShrinkingNeedsAFreshFullWindow(t *testing.T) {
 func TestNoSamplesIsUnknownAndNotZero(t *testing.T) {
 	var s scene
 	s.add(time.Hour, 1)
-	if got := cpu.Read(s.census(), nil, timing); !series.IsGap(demandOf(got)) || !strings.Contains(got.Missing, "1 of 1") {
+	if got := cpu.Read(s.census(), Usage{}, timing); !series.IsGap(demandOf(got)) || !strings.Contains(got.Missing, "1 of 1") {
 		t.Errorf("%+v", got)
 	}
 	s.usage[Container{"pod0", "app"}][8].Value = 0 // the container has just restarted

@@ -42,7 +42,7 @@ func (s Selection) Read(census Census, source Source, timing Timing) Reading {
 		} else if used, ok := reader.read(m.pod, m.firstReady); ok {
 			t.addWarming(used)
 		} else if m.serving && census.Now.Sub(m.changed) < 2*timing.Window {
-			t.tooNew++
+			t.tooNew = append(t.tooNew, m.changed)
 		} else if m.serving {
 			t.unscraped++
 		}

@@ -37,6 +37,8 @@ type Reading struct {
 	surplusPods int32
 	// Pods that have long served and have no samples, and pods that shared the load while it was measured but no longer do.
 	unscraped, gone int32
+	// joined counts those of TooNew that began to serve before the measurement ended.
+	joined int32
 }
 
 // Unknown returns the reading of a metric that could not be read.
@@ -62,12 +64,14 @@ func (r Reading) Better(other Reading) bool {
 }
 
 // Demand returns the present demand, or a gap. It leans low: a pod without samples counts for no more than the
-// target, and one that is too new for nothing, since the others' rates still hold its share.
+// target. Pods that came or went while it was measured had an unknown share of the load, which can keep demand from
+// falling, and never raises it.
 func (r Reading) Demand(target, baseline, previous float64) float64 {
 	usage := r.total + float64(r.unscraped)*min(r.PerPod, target)
 	ofAll := max(0, usage-baseline*float64(r.Measured+r.unscraped))
 	ofSurplus := max(0, r.surplus-baseline*float64(r.surplusPods))
-	return leastChange(previous, max(0, ofAll-ofSurplus), ofAll)
+	ofPassing := float64(r.gone+r.joined) * max(0, r.PerPod-baseline)
+	return leastChange(previous, max(0, ofAll-ofSurplus), ofAll+ofPassing)
 }
 
 // leastChange returns the value in [low, high] that is nearest to previous, or low if that is a gap.
@@ -91,7 +95,10 @@ type tally struct {
 	busy, unready []podUsage
 	warming       []float64
 
-	counted, serving, tooNew, unscraped int32
+	// tooNew has the times at which the pods that cannot be measured yet began to serve.
+	tooNew []time.Time
+
+	counted, serving, unscraped int32
 }
 
 func (t *tally) addSettled(used podUsage, served bool) {
@@ -144,8 +151,13 @@ func (t *tally) reading(census Census) Reading {
 		Newest:    t.all.to,
 		raw:       t.all.amount,
 		unscraped: t.unscraped,
-		TooNew:    t.tooNew,
+		TooNew:    int32(len(t.tooNew)),
 		gone:      census.goneSince(t.all.from),
+	}
+	for _, began := range t.tooNew {
+		if began.Before(t.all.to) {
+			r.joined++
+		}
 	}
 	if len(t.busy) > 0 {
 		r.describe(t.busy)

@@ -11,6 +11,8 @@ type Forecast struct {
 	// Origin is the beginning of the newest step that the forecast used.
 	Origin time.Time
 	Step   time.Duration
+	// Last is the newest observed value.
+	Last float64
 	// Point and Upper are the model's forecast and its calibrated bound.
 	Point, Upper []float64
 	// Need is the demand to provision for. It equals Upper unless Gated or Bridging is set.

@@ -65,7 +65,8 @@ func (f *Forecaster) score(at time.Time, actual float64, step time.Duration) {
 
 func (f *Forecaster) issue(history predictors.History) {
 	history = f.config.forPrediction(history)
-	if series.LastObserved(history.Values) < 0 {
+	last := series.LastObserved(history.Values)
+	if last < 0 {
 		f.forecast = nil
 		return
 	}
@@ -76,7 +77,15 @@ func (f *Forecaster) issue(history predictors.History) {
 	if !series.IsGap(history.Values[len(history.Values)-1]) {
 		f.pending = append(f.pending, i)
 	}
-	f.forecast = &Forecast{Origin: b.origin, Step: history.Step, Point: i.point, Upper: i.upper, Need: i.upper, Gated: f.card.Gated}
+	f.forecast = &Forecast{
+		Origin: b.origin,
+		Step:   history.Step,
+		Last:   history.Values[last],
+		Point:  i.point,
+		Upper:  i.upper,
+		Need:   i.upper,
+		Gated:  f.card.Gated,
+	}
 	if f.card.Gated {
 		f.forecast.Need = i.fallback
 	}

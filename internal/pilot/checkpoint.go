@@ -45,7 +45,12 @@ func (p *Pilot) state(cheapOnly bool) (checkpoint.State, error) {
 		if err != nil {
 			return checkpoint.State{}, err
 		}
-		state.Metrics = append(state.Metrics, checkpoint.Metric{Keys: checkpoint.Keys(m.keys), Learned: m.stored(), Forecaster: models})
+		state.Metrics = append(state.Metrics, checkpoint.Metric{
+			Keys:       checkpoint.Keys(m.keys),
+			Learned:    m.stored(),
+			Forecaster: models,
+			Peaks:      m.storedPeaks(),
+		})
 	}
 	return state, nil
 }

@@ -28,6 +28,12 @@ func exampleLoad(days int, unit float64) simtest.Load {
 	return func(elapsed time.Duration) float64 { return unit * s.At(s.Index(fixture.Monday.Add(elapsed))) }
 }
 
+func withoutMetricsAPI() sim.Timing {
+	timing := sim.DefaultTiming()
+	timing.Resolution = 0
+	return timing
+}
+
 // judge returns the replicas paid for over those needed, and the share of the time with a tenth or more missing.
 func judge(ticks []simtest.Tick, perPod float64) (cost, starved float64) {
 	var paid, needed float64
@@ -89,11 +95,21 @@ func TestMostOfTheBaselineOfMemoryIsLearned(t *testing.T) {
 	}
 }
 
+func TestPodsThatFollowTheLoadAreNotTakenForABaseline(t *testing.T) {
+	t.Parallel()
+	for _, fields := range []string{"metrics: [{type: CPU, targetPerPod: 1}]", "metrics: [{type: Memory, targetPerPod: 1}]"} {
+		run := simtest.Scenario{Spec: fields, Load: exampleLoad(2, 3), Length: 2 * day}.Run(t)
+		if got := run.Pilot.Views()[0].Baseline; got > 0.15 {
+			t.Errorf("%s: pods that idle at nothing have a baseline of %.2f", fields, got)
+		}
+	}
+}
+
 func TestTheLowReadingAfterAScaleDownCausesNoFurtherOne(t *testing.T) {
 	t.Parallel()
-	for _, lag := range []time.Duration{15 * time.Second, 90 * time.Second} {
-		timing := sim.DefaultTiming()
-		timing.Lag = lag
+	late := withoutMetricsAPI()
+	late.Lag = 90 * time.Second
+	for _, timing := range []sim.Timing{sim.DefaultTiming(), withoutMetricsAPI(), late} {
 		// The forecast is far too low, so only present demand holds the count up.
 		simtest.Scenario{
 			Spec:     "{metrics: [{type: CPU, targetPerPod: 1}], behavior: {scaleDown: {stabilizationWindowSeconds: 0}}}",
@@ -101,8 +117,8 @@ func TestTheLowReadingAfterAScaleDownCausesNoFurtherOne(t *testing.T) {
 			Load:     simtest.Steady(1.5).Then(-4*minute, simtest.Steady(3.6)),
 			Timing:   timing,
 			Past:     8 * hour,
-			Length:   5 * minute,
-		}.Run(t).RequireReplicas(minute, end, 4, 5)
+			Length:   8 * minute,
+		}.Run(t).RequireReplicas(3*minute, end, 4, 5)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/forecast"
+	"github.com/foresail-dev/foresail/internal/peak"
 	"github.com/foresail-dev/foresail/internal/scaling"
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/internal/spec"
@@ -20,6 +21,8 @@ type metric struct {
 	spec       spec.Metric
 	keys       keys
 	forecaster *forecast.Forecaster
+	peaks      *peak.Tracker
+	shadows    scaling.Shadows
 	learned
 	sensed
 
@@ -46,7 +49,13 @@ type learned struct {
 }
 
 func newMetric(settings *spec.Settings, s spec.Metric) *metric {
-	return &metric{spec: s, keys: keysOf(settings, s), forecaster: forecast.New(settings.Forecast), sensed: sensed{present: series.Gap()}}
+	return &metric{
+		spec:       s,
+		keys:       keysOf(settings, s),
+		forecaster: forecast.New(settings.Forecast),
+		peaks:      peak.New(settings.Forecast.Quantile, settings.Step),
+		sensed:     sensed{present: series.Gap()},
+	}
 }
 
 // Selection returns the part of a pod that a CPU or Memory metric measures.
@@ -95,6 +104,7 @@ func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
 		Raw:      scaling.Raw{Usage: r.Usage(m.smallestTarget), Target: m.smallestTarget, Capacity: r.Capacity, Growth: m.Trial.Growth},
 		Format:   units.For(m.spec.Name),
 	}
+	s.Raw.OnTrial = m.spec.Type == v1alpha1.MetricMemory && m.Trial.Pods > 0
 	if m.Target > 0 && s.PerPod <= 0 { // the spec's own baseline is above the target
 		s.Raw.Growth = scaling.Growth{State: scaling.Futile, Replicas: max(1, current)}
 	}

@@ -47,6 +47,8 @@ func (p *Pilot) Reconfigure(settings *spec.Settings) {
 			m.sensed = old[i].sensed
 			if old[i].keys == m.keys {
 				m.forecaster = old[i].forecaster
+				m.peaks = old[i].peaks
+				m.shadows = old[i].shadows
 			}
 		}
 		p.metrics = append(p.metrics, m)

@@ -57,14 +57,15 @@ func TestOldGapsAreLookedForAgain(t *testing.T) {
 func TestAQueryIsDoubtedUntilItsWindowIsFullAgain(t *testing.T) {
 	const fields = "{metrics: [{type: Query, name: rate, query: q, targetPerPod: 1}], behavior: {scaleDown: {stabilizationWindowSeconds: 0}}}"
 	p := withHistory(t, fields, slices.Repeat([]float64{1}, 100))
-	for elapsed := range time.Duration(7) {
+	for elapsed := range time.Duration(9) {
 		got := p.Decide(pilot.Observation{
 			Now:      fixture.Monday.Add(100*fixture.Step + elapsed*minute),
 			Replicas: 10,
 			Current:  10,
 			Inputs:   []pilot.Input{{Value: 1, LookBack: 5 * minute, Failed: elapsed == 0}},
 		})
-		if held := got.Replicas == 10; held != (elapsed < 5) {
+		// The window fills for five minutes, and then two minutes of sound readings are needed.
+		if held := got.Replicas == 10; held != (elapsed < 7) {
 			t.Errorf("%d minutes after a failure: %s", elapsed, got.Reason)
 		}
 	}

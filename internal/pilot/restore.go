@@ -56,6 +56,9 @@ func (p *Pilot) restoreMetric(m *metric, s checkpoint.Metric) error {
 			unused = fmt.Errorf("%w: %w", ErrModelLost, err)
 		}
 	}
+	if keys(s.Keys) == m.keys && s.Peaks != nil {
+		unused = cmp.Or(unused, m.restorePeaks(*s.Peaks))
+	}
 	record := m.Record.FilledFrom(stored.Record, p.settings.HistorySteps)
 	if len(m.Record.Total) == 0 {
 		m.learned = stored

@@ -13,6 +13,7 @@ import (
 	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/internal/sim"
 	"github.com/foresail-dev/foresail/internal/spec"
+	"github.com/foresail-dev/foresail/internal/stats"
 )
 
 // operation is what the operator did in the simulated cluster.
@@ -24,13 +25,15 @@ type operation struct {
 	training        Training
 }
 
-// settleTime is how long before the test, beyond one start-up time, the operator is installed.
-const settleTime = 10 * time.Minute
+// The operator is installed before the test by one start-up time and one step, and by a time to settle in and learn
+// from its readings. That is a fifth of the history, within these bounds.
+const leastSettling, mostSettling = 10 * time.Minute, 12 * time.Hour
 
-// operate installs the operator in time for its first pods to be ready, and runs it through the test.
+// operate installs the operator ahead of the test, and runs it through the test.
 func operate(ctx context.Context, s Setup, j *judge) (*operation, error) {
 	timing := j.Timing
-	lead := time.Duration(series.Steps(j.Startup+settleTime+j.steps.Step, timing.Interval)) * timing.Interval
+	settling := stats.Clamp(j.ticks.Start.Sub(s.Demand.Start)/5, leastSettling, mostSettling)
+	lead := time.Duration(series.Steps(j.Startup+settling+j.steps.Step, timing.Interval)) * timing.Interval
 	start := j.ticks.Start.Add(-lead)
 	// The cluster is scraped for a while before it starts.
 	warmup := 2 * timing.Window / timing.Tick * timing.Tick
@@ -95,7 +98,7 @@ func (s Setup) settings(fleet Fleet) *spec.Settings {
 		HistorySteps: s.HistorySteps,
 		Zone:         s.Zone,
 		Forecast:     s.Forecast,
-		Policy:       scaling.Policy{Min: fleet.Min, Max: fleet.Max, Behavior: scaling.DefaultBehavior()},
+		Policy:       scaling.Policy{Min: fleet.Min, Max: fleet.Max, Quantile: s.Forecast.Quantile},
 		Startup:      fleet.Startup,
 		Metrics:      []spec.Metric{{Name: "demand", Type: fleet.Metric, PerPod: fleet.PerPod, Baseline: series.Gap()}},
 	}

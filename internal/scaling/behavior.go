@@ -6,12 +6,9 @@ import (
 	"time"
 )
 
-// Behavior limits how fast replicas change, as an HPA's does.
+// Behavior limits how fast replicas change, as an HPA's does. The zero value, which is the default, limits nothing:
+// a forecast orders its pods in one go, and keeps them for as long as that pays.
 type Behavior struct{ Up, Down Rules }
-
-// DefaultBehavior scales up at once and without limit, since a forecast orders its pods in one go. It holds a
-// scale-down for one minute where an HPA holds five: the upper bound already covers what is coming.
-func DefaultBehavior() Behavior { return Behavior{Down: Rules{Window: time.Minute}} }
 
 // Rules apply to one direction.
 type Rules struct {

@@ -12,10 +12,15 @@ type Raw struct {
 	Capacity float64
 	// Growth is what a Trial has found about adding pods.
 	Growth Growth
+	// OnTrial is set while it has yet to show that the pods being added bring relief.
+	OnTrial bool
 }
 
 // grow bounds the wish of a metric by what adding pods has been seen to do.
-func (m Metric) grow(w wish, s Situation) wish {
+func (m Metric) grow(w wish, s Situation, risk float64) wish {
+	if m.Raw.OnTrial { // a margin would feed on the usage of the pods that it adds
+		w = w.atMost(max(s.Current, m.likelyReplicas(s, risk)), m.Name+" use per pod is above its target")
+	}
 	g := m.Raw.Growth
 	switch {
 	case g.State == Throttled && g.Replicas > w.replicas:
@@ -24,7 +29,7 @@ func (m Metric) grow(w wish, s Situation) wish {
 		return wish{g.Replicas, fmt.Sprintf("Use of %s stays above its target, and %s are to show whether more pods lower it", m.Name, pods(g.Replicas))}
 	case g.State == Undone:
 		// A margin on the usage of the pods that were added would keep them. A rise that is forecast may still come.
-		return m.unhelped(max(g.Replicas, m.likelyReplicas(s)))
+		return m.unhelped(max(g.Replicas, m.likelyReplicas(s, risk)))
 	case g.State == Futile && g.Replicas < w.replicas:
 		return m.unhelped(g.Replicas)
 	default:

@@ -12,10 +12,15 @@ import (
 
 // Policy is the user's limits on scaling.
 type Policy struct {
-	Min, Max  int32
+	Min, Max int32
+	// Quantile, between 0 and 1, sets the price of shortage: a missing pod costs Quantile/(1-Quantile) idle ones.
+	Quantile  float64
 	Behavior  Behavior
 	Schedules []Schedule
 }
+
+// risk is the chance of being needed at which a pod just pays for itself.
+func (p Policy) risk() float64 { return 1 - p.Quantile }
 
 // Situation is what is known at the moment of a decision.
 type Situation struct {
@@ -76,8 +81,8 @@ func (d *Decider) Decide(policy Policy, s Situation) Decision {
 	best := wish{reason: "Demand is unknown"}
 	hold := ""
 	for _, metric := range s.Metrics {
-		w, doubt := metric.wish(s)
-		w = metric.grow(w, s)
+		w, doubt := metric.wish(s, policy.risk())
+		w = metric.grow(w, s, policy.risk())
 		if w.reason != "" && w.replicas >= best.replicas {
 			best = w
 		}

@@ -20,9 +20,10 @@ func (d *Decider) Outlook(policy Policy, s Situation, interval time.Duration) []
 	s.Metrics = slices.Clone(s.Metrics)
 	var changes []Change
 	for len(s.Metrics) > 0 {
+		before := s.Now
 		s.Now = series.Align(s.Now, interval).Add(interval)
 		for i := range s.Metrics {
-			if !s.Metrics[i].comeTrue(s) {
+			if !s.Metrics[i].comeTrue(s, before) {
 				return changes
 			}
 		}
@@ -35,8 +36,8 @@ func (d *Decider) Outlook(policy Policy, s Situation, interval time.Duration) []
 	return changes
 }
 
-// comeTrue replaces what was measured by what is forecast for s.Now. It reports false past the forecast's end.
-func (m *Metric) comeTrue(s Situation) bool {
+// comeTrue replaces what was known before by what is forecast for s.Now. It reports false past the forecast's end.
+func (m *Metric) comeTrue(s Situation, before time.Time) bool {
 	f := m.Forecast
 	if f == nil || f.Index(s.Now.Add(s.Startup+s.Interval)) >= len(f.Need) {
 		return false
@@ -44,6 +45,9 @@ func (m *Metric) comeTrue(s Situation) bool {
 	step := stats.Clamp(f.Index(s.Now), 0, len(f.Need)-1)
 	m.Present = min(f.Point[step], f.Need[step])
 	m.Doubt = ""
+	if m.Peak != nil {
+		m.Peak = new(m.Peak.Later(before, s.Now.Sub(before), f))
+	}
 	if !m.Raw.Growth.Stopped() {
 		m.Raw = Raw{}
 	}

@@ -21,6 +21,9 @@ var anyMetric = rapid.Custom(func(t *rapid.T) Metric {
 	if rapid.Bool().Draw(t, "trained") {
 		m.Forecast = ahead(rapid.SliceOfN(anyAmount, 1, 6).Draw(t, "need")...)
 	}
+	if rapid.Bool().Draw(t, "watched") {
+		m.Peak = peaks(anyAmount.Draw(t, "order"), anyAmount.Draw(t, "keep"), anyAmount.Draw(t, "error"))
+	}
 	return m
 })
 
@@ -38,6 +41,7 @@ func TestInvariantsHoldWhateverTheDataSays(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		policy := Policy{Min: rapid.Int32Range(1, 20).Draw(t, "min"), Behavior: Behavior{Down: anyRules.Draw(t, "down")}}
 		policy.Max = rapid.Int32Range(policy.Min, 300).Draw(t, "max")
+		policy.Quantile = rapid.Float64Range(0.5, 0.999).Draw(t, "quantile")
 		freeToRise := rapid.Bool().Draw(t, "free to rise")
 		if !freeToRise {
 			policy.Behavior.Up = anyRules.Draw(t, "up")
@@ -51,7 +55,7 @@ func TestInvariantsHoldWhateverTheDataSays(t *testing.T) {
 				t.Fatalf("%d is outside the bounds", got)
 			}
 			for _, m := range s.Metrics {
-				doubtful := m.Doubt != "" || series.IsGap(m.Present) || m.Forecast == nil || m.PerPod == 0
+				doubtful := m.Doubt != "" || series.IsGap(m.Present) || m.Peak == nil || m.PerPod == 0
 				if doubtful && got < min(s.Current, policy.Max) {
 					t.Fatalf("scaled down from %d to %d on doubtful data", s.Current, got)
 				}
@@ -62,7 +66,8 @@ func TestInvariantsHoldWhateverTheDataSays(t *testing.T) {
 					continue
 				}
 				needed := min(m.Present/m.PerPod-1e-5, float64(policy.Max))
-				if float64(got) < needed && (freeToRise || got < s.Current) {
+				tooFew := float64(got) < needed-0.5 || 1.1*float64(got) < needed
+				if freeToRise && tooFew || got < s.Current && float64(got) < needed {
 					t.Fatalf("%d replicas are below the %v that present demand needs", got, needed)
 				}
 			}

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/foresail-dev/foresail/internal/forecast"
+	"github.com/foresail-dev/foresail/internal/peak"
 	"github.com/foresail-dev/foresail/internal/series"
 )
 
@@ -18,6 +20,8 @@ type Metric struct {
 	Present float64
 	// Forecast is nil while there is no model.
 	Forecast *forecast.Forecast
+	// Peak is nil while there are no readings.
+	Peak *peak.Bounds
 	// Doubt, if not empty, says why demand may be higher than it reads.
 	Doubt string
 	// Raw bounds what is concluded from the fields above.
@@ -32,87 +36,66 @@ type wish struct {
 	reason   string
 }
 
+// atMost leaves out a margin, for the given reason.
+func (w wish) atMost(replicas int32, while string) wish {
+	if w.replicas <= replicas {
+		return w
+	}
+	return wish{replicas, fmt.Sprintf("%s, or %d with no margin while %s", w.reason, replicas, while)}
+}
+
 // wish returns the replicas that the estimates of m ask for and, if they may be too few, why.
-func (m Metric) wish(s Situation) (w wish, doubt string) {
+func (m Metric) wish(s Situation, risk float64) (w wish, doubt string) {
 	if !(m.PerPod > 0) {
 		return wish{}, cmp.Or(m.Doubt, "what one pod serves of "+m.Name+" is unknown")
 	}
 	doubt = m.Doubt
-	if series.IsGap(m.Present) {
+	if series.IsGap(m.Present) || m.Peak == nil {
 		doubt = cmp.Or(doubt, "there is no present reading of "+m.Name)
-	} else {
-		w.replicas = toReplicas(m.Present / m.PerPod)
-		w.reason = fmt.Sprintf("Present %s demand of %s needs %s", m.Name, m.format(m.Present), pods(w.replicas))
 	}
-	if ahead, ok := m.forecastWish(s); !ok {
-		doubt = cmp.Or(doubt, "there is no forecast of "+m.Name)
-	} else if ahead.replicas >= w.replicas {
-		w = ahead
+	w = m.presentWish(s)
+	for _, ahead := range []wish{m.peakWish(s, risk), m.stepWish(s, risk)} {
+		if ahead.reason != "" && ahead.replicas >= w.replicas {
+			w = ahead
+		}
 	}
 	return w, doubt
 }
 
-func (m Metric) forecastWish(s Situation) (wish, bool) {
-	peak, ok := m.peak(s)
-	if !ok {
-		return wish{}, false
-	}
-	f := m.Forecast
-	replicas := m.forecastReplicas(peak)
-	need := m.format(f.Need[peak])
-	switch {
-	case f.Bridging:
-		return wish{replicas, fmt.Sprintf("Demand for %s fell suddenly, and its usual %s would need %s", m.Name, need, pods(replicas))}, true
-	case f.Gated:
-		return wish{replicas, fmt.Sprintf("Recent %s demand with headroom, %s, needs %s", m.Name, need, pods(replicas))}, true
-	default:
-		return wish{replicas, fmt.Sprintf("Forecast %s demand at %s is %s, with a bound of %s, which calls for %s",
-			m.Name, f.Time(peak).UTC().Format("15:04 MST"), m.format(f.Point[peak]), need, pods(replicas))}, true
-	}
-}
-
-// peak returns the step of the forecast with the highest need, among those whose pods must be ordered by now.
-// It reports false if there is no forecast, or it has run out.
-func (m Metric) peak(s Situation) (int, bool) {
-	f := m.Forecast
-	if f == nil {
-		return 0, false
-	}
-	peak := max(0, f.Index(s.Now))
-	neededNow := toReplicas(m.Present / m.PerPod)
-	for i := peak + 1; i < len(f.Need); i++ {
-		due := !f.Time(i).After(s.Now.Add(s.lead(neededNow, m.forecastReplicas(i))))
-		if due && f.Need[i] > f.Need[peak] {
-			peak = i
-		}
-	}
-	return peak, peak < len(f.Need) && !series.IsGap(f.Need[peak])
-}
-
-// likelyReplicas returns the pods for present demand and for the point forecast, with no margin.
-func (m Metric) likelyReplicas(s Situation) int32 {
-	if !(m.PerPod > 0) {
-		return 0
+// presentWish is the reactive guard. It leaves a small excess to the forecast of peaks, if there is one.
+func (m Metric) presentWish(s Situation) wish {
+	if series.IsGap(m.Present) {
+		return wish{}
 	}
 	replicas := toReplicas(m.Present / m.PerPod)
-	if peak, ok := m.peak(s); ok && !m.Forecast.Gated {
-		replicas = max(replicas, toReplicas(m.Forecast.Point[peak]/m.PerPod))
+	if m.Peak != nil {
+		replicas = band{}.guarded(m.Present / m.PerPod).from(s.Current)
 	}
-	return replicas
+	return wish{replicas, fmt.Sprintf("Present %s demand of %s needs %s", m.Name, m.format(m.Present), pods(replicas))}
 }
 
-// forecastReplicas returns the pods for step i of the forecast.
-func (m Metric) forecastReplicas(i int) int32 {
-	f := m.Forecast
-	need := f.Need[i] / m.PerPod
-	if f.Bridging || f.Gated {
-		return toReplicas(need)
+// peakWish orders the pods that pay for themselves, and keeps those that may be needed again soon.
+func (m Metric) peakWish(s Situation, risk float64) wish {
+	b := m.Peak
+	if b == nil {
+		return wish{}
 	}
-	// Always rounding a bound up would buy a higher quantile than was asked for, at half a pod on average.
-	// So it goes to the nearest pod, as long as that leaves half of the margin.
-	point := f.Point[i] / m.PerPod
-	return toReplicas(max(need-0.5, (need+point)/2))
+	band := newBand(*b, m.PerPod, risk)
+	replicas := band.from(s.Current)
+	bound := m.format(max(b.Order.Level, b.Floor))
+	switch {
+	case replicas > band.order:
+		return wish{replicas, fmt.Sprintf("Demand for %s may reach %s by %s, so it pays to keep %s",
+			m.Name, m.format(b.Keep.Level), clock(b.Keep.Until), pods(replicas))}
+	case b.Mean == 0:
+		return wish{replicas, fmt.Sprintf("Recent %s demand with headroom, %s, needs %s", m.Name, bound, pods(replicas))}
+	default:
+		return wish{replicas, fmt.Sprintf("Forecast %s demand by %s is %s, with a bound of %s, which calls for %s",
+			m.Name, clock(b.Order.Until), m.format(b.Mean), bound, pods(replicas))}
+	}
 }
+
+func clock(t time.Time) string { return t.UTC().Format("15:04 MST") }
 
 func (m Metric) format(amount float64) string {
 	if m.Format == nil {

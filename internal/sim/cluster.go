@@ -18,6 +18,7 @@ type Cluster struct {
 	start    time.Time
 	now      time.Time
 	store    Store
+	metrics  metricsAPI
 	events   []Event
 
 	replicas int32
@@ -163,6 +164,9 @@ func (c *Cluster) prepare() {
 	c.reconcile()
 	if c.every(c.timing.Scrape, 0) && !series.IsGap(c.previous.Load) && !c.now.Before(c.outageUntil) {
 		c.store.scrape(c)
+	}
+	if c.timing.Resolution > 0 && c.every(c.timing.Resolution, 0) {
+		c.metrics.scrape(c)
 	}
 }
 

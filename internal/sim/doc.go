@@ -12,18 +12,20 @@ type Timing struct {
 	Tick time.Duration
 	// Scrape is the time between samples, and Lag how old one is when a query can first see it.
 	Scrape, Lag time.Duration
+	// Resolution is that of the metrics API, or zero if the cluster has none.
+	Resolution time.Duration
 	// Interval and Window are the operator's --interval and --rate-window.
 	Interval, Window time.Duration
 }
 
-// DefaultTiming is that of an operator with default flags. Its decisions fall midway between scrapes, as they do
-// on average.
+// DefaultTiming is that of an operator with default flags, and of metrics-server as its chart installs it.
 func DefaultTiming() Timing {
 	return Timing{
-		Tick:     15 * time.Second,
-		Scrape:   30 * time.Second,
-		Lag:      15 * time.Second,
-		Interval: 30 * time.Second,
-		Window:   2 * time.Minute,
+		Tick:       15 * time.Second,
+		Scrape:     30 * time.Second,
+		Lag:        15 * time.Second,
+		Resolution: 15 * time.Second,
+		Interval:   15 * time.Second,
+		Window:     2 * time.Minute,
 	}
 }

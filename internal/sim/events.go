@@ -53,9 +53,22 @@ func Evict(n int) func(*Cluster) {
 	return toOldest(n, (*Cluster).remove)
 }
 
-// Outage stops the scrapes for a time.
+// Outage stops all measurements for a time.
 func Outage(span time.Duration) func(*Cluster) {
+	return func(c *Cluster) {
+		PrometheusOutage(span)(c)
+		MetricsAPIOutage(span)(c)
+	}
+}
+
+// PrometheusOutage stops its scrapes for a time.
+func PrometheusOutage(span time.Duration) func(*Cluster) {
 	return func(c *Cluster) { c.outageUntil = c.now.Add(span) }
+}
+
+// MetricsAPIOutage stops the metrics API for a time.
+func MetricsAPIOutage(span time.Duration) func(*Cluster) {
+	return func(c *Cluster) { c.metrics.downUntil = c.now.Add(span) }
 }
 
 func toOldest(n int, do func(*Cluster, *pod)) func(*Cluster) {

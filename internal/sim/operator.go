@@ -27,6 +27,9 @@ type Operator struct {
 	// loaded is the end of the newest step that has been asked for.
 	loaded  time.Time
 	trained *pilot.Job
+	// usage is Prometheus's answer at polled.
+	usage  demand.Usage
+	polled time.Time
 }
 
 // Act implements Autoscaler.
@@ -71,7 +74,8 @@ func (o *Operator) decide(c *Cluster) {
 	if metric.Type == v1alpha1.MetricQuery {
 		input.Value = c.store.loadAt(c.now, c.now)
 	} else {
-		input.Usage = c.store.usage(c.now, demand.UsageSpan(c.workload.Resource, c.timing.Window))
+		input.Snapshot = c.metrics.snapshot(c.now)
+		input.Usage = o.pollUsage(c, input.Snapshot != nil)
 	}
 	outcome := o.Pilot.Decide(pilot.Observation{
 		Now:      c.now,
@@ -88,6 +92,15 @@ func (o *Operator) decide(c *Cluster) {
 	}
 	o.Pilot.Scaled(c.now, c.replicas, outcome.Replicas)
 	c.Scale(outcome.Replicas)
+}
+
+// pollUsage asks Prometheus at every other decision while it is only the fallback.
+func (o *Operator) pollUsage(c *Cluster, fallback bool) demand.Usage {
+	if !fallback || c.now.Sub(o.polled) > c.timing.Interval {
+		o.usage = c.store.usage(c.now, demand.UsageSpan(c.workload.Resource, c.timing.Window))
+		o.polled = c.now
+	}
+	return o.usage
 }
 
 func (o *Operator) load(ctx context.Context, c *Cluster) error {

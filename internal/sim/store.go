@@ -18,6 +18,8 @@ type Series struct {
 
 	// value is what the next scrape would read.
 	value float64
+	// polled is what the metrics API last read.
+	polled demand.Sample
 }
 
 // Between returns the samples in (from, to].

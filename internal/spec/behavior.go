@@ -10,7 +10,7 @@ import (
 )
 
 func (p *parser) behavior(b *autoscalingv2.HorizontalPodAutoscalerBehavior) scaling.Behavior {
-	out := scaling.DefaultBehavior()
+	var out scaling.Behavior
 	if b != nil {
 		p.rules("behavior.scaleUp", &out.Up, b.ScaleUp)
 		p.rules("behavior.scaleDown", &out.Down, b.ScaleDown)

@@ -84,6 +84,7 @@ func Parse(s v1alpha1.WorkloadForecastSpec) (*Settings, error) {
 		p.note("forecast.quantile", err)
 	}
 	s.Predictor.Type = cmp.Or(s.Predictor.Type, v1alpha1.PredictorAuto)
+	out.Policy.Quantile = out.Forecast.Quantile
 	out.Forecast.Roster, err = catalog.Roster(s.Predictor, out.Forecast.Quantile)
 	p.errs = append(p.errs, err)
 

@@ -32,7 +32,7 @@ func TestBehaviorOverridesOnlyWhatItNames(t *testing.T) {
   scaleDown: {tolerance: 250m}`).Policy.Behavior
 	want := scaling.Behavior{
 		Up:   scaling.Rules{Window: 30 * time.Second, Strictest: true, Limits: []scaling.RateLimit{{Value: 50, Percent: true, Period: time.Minute}}},
-		Down: scaling.Rules{Window: time.Minute, Tolerance: 0.25},
+		Down: scaling.Rules{Tolerance: 0.25},
 	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)

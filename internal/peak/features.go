@@ -1,0 +1,73 @@
+package peak
+
+import (
+	"math"
+	"time"
+)
+
+// The features of a regression. All are amounts of demand, and their weighted sum is added to the latest reading.
+// Checkpoints store the weights in this order.
+const (
+	usualNoise = iota
+	shortNoise
+	mediumNoise
+	lastChange
+	toShortMean
+	toLongMean
+	aboveLongMean
+	toRecentPeak
+	toForecastAhead
+	toForecastNow
+	forecastMargin
+	hourlyRise
+	hourlyNow
+	featureCount
+)
+
+type features [featureCount]float64
+
+// firstWeights add a margin for noise and the rise that is forecast, and move part of the way to the forecast's level.
+func firstWeights() features {
+	return features{usualNoise: 1, toForecastAhead: 1, toForecastNow: -0.6, hourlyRise: 0.3}
+}
+
+// firstKeepWeights also expect something of the recent peak to return.
+func firstKeepWeights() features {
+	weights := firstWeights()
+	weights[toRecentPeak] = 0.5
+	return weights
+}
+
+// The spans of the recent readings that features describe, in beats.
+const shortMeanBeats, longMeanBeats, recentPeakBeats = 5, 20, 5
+
+// describe returns the features that do not depend on the span that is forecast.
+func (t *Tracker) describe(noise float64) features {
+	latest := t.recent.latest()
+	longMean := t.recent.within(longMeanBeats * t.beat).mean()
+	return features{
+		shortNoise:    t.noise.short - noise,
+		mediumNoise:   t.noise.medium - t.noise.long,
+		lastChange:    t.noise.last - noise,
+		toShortMean:   t.recent.within(shortMeanBeats*t.beat).mean() - latest.Demand,
+		toLongMean:    longMean - latest.Demand,
+		aboveLongMean: max(0, latest.Demand-longMean),
+		toRecentPeak:  t.recentPeak() - latest.Demand,
+		hourlyNow:     t.hourly.highest(latest.At, latest.At),
+	}
+}
+
+func (t *Tracker) recentPeak() float64 { return t.recent.within(recentPeakBeats * t.beat).highest() }
+
+// describeSpan adds the features of the readings from one time to another.
+func (t *Tracker) describeSpan(x *features, noise float64, steps steps, from, to time.Time) {
+	latest := t.recent.latest()
+	// Over a longer time demand strays further, though less than a random walk would.
+	x[usualNoise] = noise * math.Sqrt(math.Sqrt(t.beats(to.Sub(latest.At))+0.5))
+	x[hourlyRise] = t.hourly.highest(from, to) - x[hourlyNow]
+	if steps.trusted() {
+		x[toForecastAhead] = steps.smoothPeak(from, to) - latest.Demand
+		x[toForecastNow] = steps.smooth(latest.At) - latest.Demand
+		x[forecastMargin] = steps.margin(to)
+	}
+}

@@ -46,9 +46,6 @@ type poll[V any] struct {
 	err                              error
 }
 
-// patience is how long callers wait for a query before they go on with the previous answer, or with none.
-const patience = 2 * time.Second
-
 // ErrSlow stands in for an answer that has not come.
 var ErrSlow = &Error{Reason: "PrometheusTimeout", Summary: "Prometheus is slow to answer; check its load"}
 
@@ -57,35 +54,31 @@ func NewPoller[K comparable, V any](interval time.Duration, fetch func(context.C
 	return &Poller[K, V]{interval: interval, fetch: fetch, polls: map[K]*poll[V]{}}
 }
 
-// Start sends the query of this beat, so that a caller with several can wait for them all at once.
-func (p *Poller[K, V]) Start(ctx context.Context, key K, beat time.Time) { p.start(ctx, key, beat) }
-
 // Get returns the answer for this beat or, while that is slow to come, a recent one.
 func (p *Poller[K, V]) Get(ctx context.Context, key K, beat time.Time) (V, error) {
-	entry, running, deadline := p.start(ctx, key, beat)
-	if running != nil {
-		timer := time.NewTimer(time.Until(deadline))
-		defer timer.Stop()
-		select {
-		case <-running:
-		case <-timer.C:
-		case <-ctx.Done():
-		}
-	}
+	p.Start(ctx, key, beat).Await(ctx)
+	return p.Last(key)
+}
+
+// Last returns the newest answer without waiting, or ErrSlow if there is no recent one.
+func (p *Poller[K, V]) Last(key K) (V, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if entry.err == nil && time.Since(entry.finished) > patience+2*p.interval {
+	entry := p.polls[key]
+	if entry == nil || entry.err == nil && time.Since(entry.finished) > patience+2*p.interval {
 		var none V
 		return none, ErrSlow
 	}
 	return entry.value, entry.err
 }
 
-func (p *Poller[K, V]) start(ctx context.Context, key K, beat time.Time) (entry *poll[V], running <-chan struct{}, deadline time.Time) {
+// Start sends the query of this beat, so that a caller with several can wait for them all at once.
+func (p *Poller[K, V]) Start(ctx context.Context, key K, beat time.Time) Pending {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	now := time.Now()
-	if entry = p.polls[key]; entry == nil {
+	entry := p.polls[key]
+	if entry == nil {
 		for old, idle := range p.polls {
 			if now.Sub(idle.started) > time.Minute+20*p.interval {
 				delete(p.polls, old)
@@ -100,10 +93,15 @@ func (p *Poller[K, V]) start(ctx context.Context, key K, beat time.Time) (entry 
 		entry.running = make(chan struct{})
 		go p.run(context.WithoutCancel(ctx), key, entry)
 	}
-	if entry.slow {
-		return entry, nil, now
+	pending := Pending{started: entry.started, done: entry.running, answered: func() bool {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		return entry.running == nil && entry.err == nil
+	}}
+	if entry.running == nil || entry.slow {
+		pending.done = nothingToAwait
 	}
-	return entry, entry.running, entry.started.Add(patience)
+	return pending
 }
 
 func (p *Poller[K, V]) run(ctx context.Context, key K, entry *poll[V]) {

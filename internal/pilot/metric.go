@@ -38,6 +38,7 @@ type sensed struct {
 	newestSample time.Time
 	// queryFull is when the query's windows no longer reach into an outage.
 	queryFull time.Time
+	sensing   Sensing
 }
 
 // learned is what a metric knows apart from its models. Checkpoints store it.

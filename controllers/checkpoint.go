@@ -125,7 +125,7 @@ func (p *pass) saveWhenDue() {
 		w.mu.Lock()
 		defer w.mu.Unlock()
 		s.running = false
-		s.retryAt = time.Now().Add(4 * r.Interval)
+		s.retryAt = time.Now().Add(4 * r.pace())
 	}()
 }
 

@@ -68,11 +68,19 @@ func (p *pass) ready(stop, unreadable, noHistory, noModel *problem) metav1.Condi
 	if stop == nil && p.target.replicas == 0 {
 		return condition(kind, metav1.ConditionTrue, "ScaledToZero", "There are no pods to measure or to scale.")
 	}
-	fault := firstFault(stop, p.standDown, p.overdue, unreadable, noHistory, noModel)
+	fault := firstFault(stop, p.standDown, p.overdue, unreadable, p.onlyMetricsAPI(), noHistory, noModel)
 	if warming := cmp.Or(noHistory, noModel); warming != nil {
 		return trueUnless(kind, fault, "WarmingUp", warming.message)
 	}
 	return trueUnless(kind, fault, "Forecasting", "Demand is read and forecast.")
+}
+
+// onlyMetricsAPI reports a fault of Prometheus that leaves present demand known.
+func (p *pass) onlyMetricsAPI() *problem {
+	if p.noFallback == nil {
+		return nil
+	}
+	return problemf(p.noFallback.reason, "%s Meanwhile present demand comes from the metrics API.", p.noFallback)
 }
 
 func (p *pass) describeHistory(views []pilot.View) (lacking *problem, found string) {

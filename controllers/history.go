@@ -45,7 +45,7 @@ func (p *pass) resetLoading(firstBackfill time.Time) {
 	if old != nil {
 		old.stop()
 	}
-	l := &loading{loader: newLoader(settings.Step, p.r.Interval, firstBackfill), asked: asked}
+	l := &loading{loader: newLoader(settings.Step, p.r.pace(), firstBackfill), asked: asked}
 	l.ctx, l.stop = context.WithCancel(p.learning.ctx)
 	p.learning.loading = l
 }

@@ -100,7 +100,7 @@ func (f hpaFloor) minimumManager() string { return ownerName("minReplicas", f.hp
 func (p *pass) raiseFloor(ctx context.Context) error {
 	p.warnOfApplier()
 	from, to := p.floor.current(), p.floor.within(p.outcome.Replicas)
-	kept, err := p.floored.keep(p.now, p.r.Interval, fieldWrite{
+	kept, err := p.floored.keep(p.now, p.r.pace(), fieldWrite{
 		found:  from,
 		wanted: to,
 		owner:  p.floor.minimumManager,

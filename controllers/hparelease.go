@@ -62,7 +62,7 @@ func (r *reconciler) releaseHPA(ctx context.Context, hpa *autoscalingv2.Horizont
 	stored, _ := r.releases.Get(hpa.UID)
 	field, _ := stored.(sharedField)
 	wish := fieldWrite{found: floor.current(), wanted: floor.original(), owner: floor.minimumManager, write: write}
-	kept, err := field.keep(time.Now(), r.Interval, wish)
+	kept, err := field.keep(time.Now(), r.pace(), wish)
 	r.releases.Set(hpa.UID, field, contestedSpan)
 	if !kept && err == nil {
 		ctrl.LoggerFrom(ctx).Info("A writer keeps putting a floor back; remove Foresail's annotations from its manifest",

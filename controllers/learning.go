@@ -31,8 +31,8 @@ type learning struct {
 const (
 	// ordinaryBytes is what each metric may hold without drawing on Options.ModelMemory. The defaults fit in it.
 	ordinaryBytes = 1 << 20
-	// restIntervals is how long a workload goes without learning after a panic.
-	restIntervals = 20
+	// restPaces is how long a workload goes without learning after a panic, in units of Options.pace.
+	restPaces = 20
 )
 
 // extraMemory returns what a spec needs of Options.ModelMemory.
@@ -77,7 +77,7 @@ func (p *pass) startLearning(ctx context.Context) error {
 	}
 	firstBackfill := p.now
 	if p.pilot.HasForecast() { // a fleet that has restarted need not search all at once
-		firstBackfill = p.now.Add(p.r.Interval * time.Duration(40+rand.IntN(200)))
+		firstBackfill = p.now.Add(p.r.pace() * time.Duration(40+rand.IntN(200)))
 	}
 	p.resetLoading(firstBackfill)
 	return nil
@@ -108,7 +108,7 @@ func (r *reconciler) guard(w *workload, work func() error) error {
 	ctrl.Log.Error(crash, "A workload failed, and starts anew", "object", client.ObjectKeyFromObject(w.identity), "stack", crash.Stack)
 	r.stopLearning(w)
 	w.pilot = nil
-	w.restUntil = time.Now().Add(restIntervals * r.Interval)
+	w.restUntil = time.Now().Add(restPaces * r.pace())
 	return problemf("InternalError", "%s", crashed)
 }
 

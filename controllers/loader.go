@@ -12,7 +12,7 @@ import (
 // Two lanes run apart. The tail fetches the newest steps as each ends. The backfill searches all of the history
 // for what is missing: at first, then daily, and whenever the tail has fallen too far behind.
 type loader struct {
-	step, interval time.Duration
+	step, pace     time.Duration
 	tail, backfill lane
 	// covered is the end of the last tail that was answered in full, even if with nothing.
 	covered time.Time
@@ -46,8 +46,8 @@ const (
 	longestBackfillRetry = time.Hour
 )
 
-func newLoader(step, interval time.Duration, firstBackfill time.Time) loader {
-	return loader{step: step, interval: interval, backfill: lane{due: firstBackfill}}
+func newLoader(step, pace time.Duration, firstBackfill time.Time) loader {
+	return loader{step: step, pace: pace, backfill: lane{due: firstBackfill}}
 }
 
 func (l *lane) begin(now time.Time) bool {
@@ -82,7 +82,7 @@ func (l *loader) tailStart(end time.Time) time.Time { return end.Add(-tailSteps 
 func (l *loader) finishTail(now, lacked, end time.Time, err error) {
 	l.tail.finish(err)
 	if err != nil {
-		l.tail.due = now.Add(history.Backoff(l.interval, l.tail.failures))
+		l.tail.due = now.Add(history.Backoff(l.pace, l.tail.failures))
 		return
 	}
 	// Steps that have been asked for and found empty are left to the daily search.
@@ -108,7 +108,7 @@ func (l *loader) pauseBackfill() { l.backfill.state = delivering }
 func (l *loader) finishBackfill(now time.Time, err error) {
 	l.backfill.finish(err)
 	if err != nil {
-		wait := l.interval << min(l.backfill.failures, 10)
+		wait := l.pace << min(l.backfill.failures, 10)
 		l.backfill.due = now.Add(min(wait, longestBackfillRetry))
 	}
 }
@@ -128,7 +128,7 @@ func (l *loader) lag(end time.Time) time.Duration {
 	if since.IsZero() {
 		since = l.firstEnd
 	}
-	if lag := end.Sub(since); !since.IsZero() && lag > 2*(l.step+l.interval) {
+	if lag := end.Sub(since); !since.IsZero() && lag > 2*(l.step+l.pace) {
 		return lag
 	}
 	return 0

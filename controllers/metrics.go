@@ -19,6 +19,8 @@ type report struct {
 	delay   time.Duration
 	status  v1alpha1.WorkloadForecastStatus
 	views   []pilot.View
+	// sensings has an entry for each view.
+	sensings []pilot.Sensing
 }
 
 func gauge(name, help string, more ...string) *prometheus.Desc {
@@ -31,6 +33,7 @@ var (
 	delayGauge     = gauge("last_decision_delay_seconds", "The time from when the last decision was due until it had been carried out.")
 	conditionGauge = gauge("condition", "1 if the condition is true, and 0 otherwise.", "type", "reason")
 	demandGauge    = gauge("demand", "Present demand, less the pods' baseline. Absent if unknown.", "metric")
+	sourceGauge    = gauge("demand_source", "1 for the source that present demand was last read from.", "metric", "source")
 	perPodGauge    = gauge("per_pod", "The demand that one pod serves.", "metric")
 	pointGauge     = gauge("forecast", "The forecast of demand for the present step.", "metric")
 	upperGauge     = gauge("forecast_upper", "The upper bound of demand for the present step.", "metric")
@@ -44,7 +47,7 @@ type operatorMetrics struct {
 	fixed     []prometheus.Collector
 
 	queries, scaleWrites, checkpointFailures prometheus.Counter
-	queryFailures                            *prometheus.CounterVec
+	queryFailures, metricsAPIRequests        *prometheus.CounterVec
 	trainingTime                             *prometheus.HistogramVec
 	decisionDelay                            prometheus.Histogram
 	watched                                  *prometheus.GaugeVec
@@ -58,6 +61,7 @@ func newOperatorMetrics(r *reconciler) *operatorMetrics {
 		workloads:          r.allWorkloads,
 		queries:            prometheus.NewCounter(counter("queries_total", "Queries sent to Prometheus.")),
 		queryFailures:      prometheus.NewCounterVec(counter("query_failures_total", "Queries that failed."), []string{"reason"}),
+		metricsAPIRequests: prometheus.NewCounterVec(counter("metrics_api_requests_total", "Lists asked of the metrics API."), []string{"result"}),
 		scaleWrites:        prometheus.NewCounter(counter("scale_writes_total", "Changes made to targets and HPAs.")),
 		checkpointFailures: prometheus.NewCounter(counter("checkpoint_failures_total", "Checkpoints that could not be saved.")),
 		watched: prometheus.NewGaugeVec(prometheus.GaugeOpts{
@@ -74,7 +78,9 @@ func newOperatorMetrics(r *reconciler) *operatorMetrics {
 	m.queryFailures.WithLabelValues("PrometheusUnreachable") // so that the first failure shows as a rise
 	depth := prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "foresail_training_queue_depth", Help: "Training tasks that wait."},
 		func() float64 { return float64(r.trainer.Depth()) })
-	m.fixed = []prometheus.Collector{m.queries, m.queryFailures, m.scaleWrites, m.checkpointFailures, m.trainingTime, m.decisionDelay, m.watched, depth}
+	m.fixed = []prometheus.Collector{
+		m.queries, m.queryFailures, m.metricsAPIRequests, m.scaleWrites, m.checkpointFailures, m.trainingTime, m.decisionDelay, m.watched, depth,
+	}
 	return m
 }
 
@@ -115,6 +121,11 @@ func (r *report) collect(emit func(desc *prometheus.Desc, value float64, labels 
 	emit(delayGauge, r.delay.Seconds())
 	emit(desiredGauge, float64(r.status.DesiredReplicas))
 	emit(currentGauge, float64(r.status.CurrentReplicas))
+	for i, sensing := range r.sensings {
+		if sensing.Source != "" {
+			emit(sourceGauge, 1, r.views[i].Name, string(sensing.Source))
+		}
+	}
 	for _, v := range r.views {
 		emit(demandGauge, v.Present, v.Name)
 		if v.PerPod > 0 {

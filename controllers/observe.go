@@ -5,7 +5,6 @@ import (
 	"context"
 	"time"
 
-	corev1 "k8s.io/api/core/v1"
 	ctrl "sigs.k8s.io/controller-runtime"
 
 	"github.com/foresail-dev/foresail/internal/demand"
@@ -15,41 +14,58 @@ import (
 	"github.com/foresail-dev/foresail/internal/spec"
 )
 
-// usageKey names the query that all workloads of a namespace share.
-type usageKey struct {
-	namespace string
-	resource  corev1.ResourceName
-}
-
 // queryKey names a Query metric.
 type queryKey struct{ namespace, query string }
 
-// readDemand asks Prometheus about the present of each metric.
+// readDemand asks about the present of all metrics before it waits for any, so that the waits do not add up.
 func (p *pass) readDemand(ctx context.Context) error {
 	beat := history.Beat(p.wf.Namespace, p.now, p.r.Interval)
-	for _, query := range p.queries {
-		if query != "" {
-			p.r.queries.Start(ctx, queryKey{p.wf.Namespace, query}, beat)
-		}
-	}
+	var awaits []awaitInput
 	for i, metric := range p.pilot.Settings().Metrics {
-		input, err := p.read(ctx, metric, p.queries[i], beat)
-		if err != nil {
-			input.Failed = true
+		awaits = append(awaits, p.startReading(ctx, metric, p.queries[i], beat))
+	}
+	for _, await := range awaits {
+		input, err := await()
+		switch {
+		case err == nil:
+		case input.Snapshot == nil:
 			p.unreadable = cmp.Or(p.unreadable, queryProblem(err))
+		default:
+			p.noFallback = cmp.Or(p.noFallback, queryProblem(err))
 		}
 		p.inputs = append(p.inputs, input)
 	}
 	return nil
 }
 
-func (p *pass) read(ctx context.Context, metric spec.Metric, query string, beat time.Time) (pilot.Input, error) {
-	if query != "" {
-		value, err := p.r.queries.Get(ctx, queryKey{p.wf.Namespace, query}, beat)
-		return pilot.Input{Value: value, LookBack: history.LookBack(query)}, err
+func (p *pass) startReading(ctx context.Context, metric spec.Metric, query string, beat time.Time) awaitInput {
+	if query == "" {
+		return p.r.sensor.start(ctx, usageKey{p.wf.Namespace, pilot.Selection(metric).Resource}, beat)
 	}
-	usage, err := p.r.usage.Get(ctx, usageKey{p.wf.Namespace, pilot.Selection(metric).Resource}, beat)
-	return pilot.Input{Usage: usage}, err
+	key := queryKey{p.wf.Namespace, query}
+	p.r.queries.Start(ctx, key, beat)
+	return func() (pilot.Input, error) {
+		value, err := p.r.queries.Get(ctx, key, beat)
+		return pilot.Input{Value: value, LookBack: history.LookBack(query), Failed: err != nil}, err
+	}
+}
+
+// explainReadings turns what the decision found lacking in its inputs into problems.
+func (p *pass) explainReadings(context.Context) error {
+	p.sensings = p.pilot.Sensings()
+	switch missing := p.outcome.Missing; {
+	case missing == "" || p.unreadable != nil:
+	case p.noFallback != nil:
+		p.unreadable = problemf(p.noFallback.reason, "%s Scaling down is held, because %s.", p.noFallback, missing)
+	default:
+		p.unreadable = problemf("MetricsMissing", "Scaling down is held, because %s. Check the pods, and that Prometheus scrapes them.", missing)
+	}
+	for _, sensing := range p.sensings {
+		if sensing.Unscraped != "" && p.noFallback == nil {
+			p.noFallback = problemf("MetricsMissing", "%s, so the history has a gap. Check that it scrapes them.", sensing.Unscraped)
+		}
+	}
+	return nil
 }
 
 func (r *reconciler) fetchUsage(ctx context.Context, key usageKey) (demand.Usage, error) {
@@ -57,9 +73,9 @@ func (r *reconciler) fetchUsage(ctx context.Context, key usageKey) (demand.Usage
 	return usage, logged(ctx, err)
 }
 
-// fetchValue gives up its place in line after a few intervals, by when a newer query has more to say.
+// fetchValue gives up its place in line after some intervals, by when a newer query has more to say.
 func (r *reconciler) fetchValue(ctx context.Context, key queryKey) (value float64, err error) {
-	waiting, cancel := context.WithTimeout(ctx, 4*r.Interval)
+	waiting, cancel := context.WithTimeout(ctx, 4*r.pace())
 	defer cancel()
 	if r.liveQueries.Do(waiting, key.namespace, func() error {
 		value, err = r.prometheus.Value(ctx, key.query, time.Now())

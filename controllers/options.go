@@ -26,6 +26,8 @@ type Options struct {
 	Prometheus history.Options
 	// Interval is the time between decisions.
 	Interval time.Duration
+	// MetricsAPI has present CPU and memory read from metrics.k8s.io where that is served, and not only from Prometheus.
+	MetricsAPI bool
 	// TargetKinds lists what may be scaled, as Kind.group.
 	TargetKinds  []string
 	QueryMetrics QueryPolicy
@@ -48,13 +50,18 @@ const defaultModelMemory = 256 << 20
 func DefaultOptions() Options {
 	return Options{
 		Prometheus:   history.DefaultOptions(),
-		Interval:     30 * time.Second,
+		Interval:     15 * time.Second,
+		MetricsAPI:   true,
 		TargetKinds:  []string{"Deployment.apps", "StatefulSet.apps", "Rollout.argoproj.io"},
 		QueryMetrics: QueriesOff,
 		TrainingCPU:  1,
 		ModelMemory:  defaultModelMemory,
 	}
 }
+
+// pace is the unit of retries, pauses and whatever else gains nothing from quick decisions: two intervals, up to
+// 30 seconds, and never less than one.
+func (o Options) pace() time.Duration { return max(o.Interval, min(2*o.Interval, 30*time.Second)) }
 
 // Validate names, by its flag, the first option that is wrong.
 func (o Options) Validate() error {

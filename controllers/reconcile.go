@@ -29,12 +29,14 @@ type pass struct {
 	malformed error
 	now       time.Time
 
-	pods    []demand.Pod
-	inputs  []pilot.Input
-	floor   *hpaFloor // set in HPAFloor mode
-	outcome *pilot.Outcome
+	pods     []demand.Pod
+	inputs   []pilot.Input
+	floor    *hpaFloor // set in HPAFloor mode
+	outcome  *pilot.Outcome
+	sensings []pilot.Sensing
 
 	unreadable  *problem // the first reason why present demand is incomplete
+	noFallback  *problem // why Prometheus gives no present usage, where the metrics API does
 	standDown   *problem // why nothing is written
 	overdue     *problem // why pods that were ordered have not come
 	notLearning *problem // why there is no history and no model
@@ -113,7 +115,7 @@ func (p *pass) run(ctx context.Context, next time.Time) error {
 func (p *pass) decideAndAct(ctx context.Context) error {
 	for _, step := range []func(context.Context) error{
 		p.configure, p.startLearning, p.findTarget, p.readPodManagement, p.listPods, p.readDemand, p.checkRivals,
-		p.decide, p.startLoading, p.explainOverdue, p.act,
+		p.decide, p.explainReadings, p.startLoading, p.explainOverdue, p.act,
 	} {
 		if err := step(ctx); err != nil {
 			return err
@@ -141,10 +143,6 @@ func (p *pass) decide(context.Context) error {
 		Pods:     p.pods,
 		Inputs:   p.inputs,
 	})
-	if outcome.Missing != "" && p.unreadable == nil {
-		p.unreadable = problemf("MetricsMissing",
-			"Scaling down is held, because %s. Check the pods, and that Prometheus scrapes them.", outcome.Missing)
-	}
 	p.outcome = &outcome
 	return nil
 }

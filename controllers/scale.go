@@ -17,7 +17,7 @@ var errTargetChanged = errors.New("the target's replicas changed during the deci
 // scale writes the decision to the target.
 func (p *pass) scale(ctx context.Context) error {
 	from, to := p.target.replicas, p.outcome.Replicas
-	_, err := p.target.replicasField.keep(p.now, p.r.Interval, fieldWrite{
+	_, err := p.target.replicasField.keep(p.now, p.r.pace(), fieldWrite{
 		found:  from,
 		wanted: to,
 		owner:  func() string { return p.replicasManager(ctx) },

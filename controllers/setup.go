@@ -1,5 +1,5 @@
-// Package controllers connects each WorkloadForecast to the cluster and to Prometheus. It does the I/O; the
-// arithmetic is in internal/pilot.
+// Package controllers connects each WorkloadForecast to the cluster, its metrics API and Prometheus. It does the
+// I/O; the arithmetic is in internal/pilot.
 package controllers
 
 import (
@@ -23,9 +23,9 @@ import (
 	crmetrics "sigs.k8s.io/controller-runtime/pkg/metrics"
 	"sigs.k8s.io/controller-runtime/pkg/source"
 
-	"github.com/foresail-dev/foresail/internal/demand"
 	"github.com/foresail-dev/foresail/internal/fair"
 	"github.com/foresail-dev/foresail/internal/history"
+	"github.com/foresail-dev/foresail/internal/podmetrics"
 	"github.com/foresail-dev/foresail/internal/spec"
 	"github.com/foresail-dev/foresail/internal/training"
 )
@@ -39,6 +39,7 @@ import (
 // +kubebuilder:rbac:groups=argoproj.io,resources=rollouts/scale,verbs=get;update
 // +kubebuilder:rbac:groups=autoscaling,resources=horizontalpodautoscalers,verbs=list;watch;patch
 // +kubebuilder:rbac:groups="",resources=pods,verbs=list;watch
+// +kubebuilder:rbac:groups=metrics.k8s.io,resources=pods,verbs=list
 // +kubebuilder:rbac:groups=coordination.k8s.io,resources=leases,verbs=get
 // +kubebuilder:rbac:groups=events.k8s.io,resources=events,verbs=create;patch
 
@@ -65,7 +66,7 @@ type reconciler struct {
 	releases  *utilcache.Expiring // an HPA's UID to its sharedField
 
 	prometheus *history.Client
-	usage      *history.Poller[usageKey, demand.Usage]
+	sensor     *sensor
 	queries    *history.Poller[queryKey, float64]
 	trainer    *training.Pool
 	shares
@@ -140,12 +141,14 @@ func newReconciler(mgr manager.Manager, options Options) (*reconciler, error) {
 		workloads: map[types.NamespacedName]*workload{},
 	}
 	r.metrics = newOperatorMetrics(r)
-	r.usage = history.NewPoller(options.Interval, r.fetchUsage)
-	r.queries = history.NewPoller(options.Interval, r.fetchValue)
+	api := &metricsAPI{requests: r.metrics.metricsAPIRequests}
+	r.sensor = newSensor(options, api.list, r.fetchUsage)
+	r.queries = history.NewPoller(options.pace(), r.fetchValue)
 	options.Prometheus.Observe = r.metrics.countQuery
-	var errs [3]error
+	var errs [4]error
 	r.prometheus, errs[0] = history.NewClient(options.Prometheus)
 	r.selector, errs[1] = labels.Parse(options.ShardSelector)
 	r.dynamic, errs[2] = dynamic.NewForConfigAndClient(mgr.GetConfig(), mgr.GetHTTPClient())
+	api.client, errs[3] = podmetrics.NewClient(mgr.GetConfig(), mgr.GetHTTPClient())
 	return r, errors.Join(errs[:]...)
 }

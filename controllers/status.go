@@ -44,7 +44,7 @@ func (p *pass) publish(stop *problem) {
 		c.ObservedGeneration = p.wf.Generation
 		meta.SetStatusCondition(&status.Conditions, c)
 	}
-	p.report.Store(&report{at: p.now, decided: p.outcome != nil, delay: p.delay, status: status, views: views})
+	p.report.Store(&report{at: p.now, decided: p.outcome != nil, delay: p.delay, status: status, views: views, sensings: p.sensings})
 	if !p.rewrite.Swap(false) && !p.isNews(status, views) {
 		return
 	}
@@ -69,17 +69,25 @@ func newestStep(views []pilot.View) time.Time {
 // isNews leaves out what changes at every interval, such as present demand, and so keeps the API server's load
 // to one write a step plus real changes. A hold that comes and goes within a minute is no news either.
 func (p *pass) isNews(status v1alpha1.WorkloadForecastStatus, views []pilot.View) bool {
+	canWait := p.justWritten()
 	passing := func(c metav1.Condition) bool {
-		return c.Type == v1alpha1.ConditionScalingLimited && (c.Status == metav1.ConditionFalse || c.Reason == string(scaling.Stabilizing))
+		return c.Type == v1alpha1.ConditionScalingLimited && (canWait || c.Status == metav1.ConditionFalse || c.Reason == string(scaling.Stabilizing))
 	}
 	same := func(a, b metav1.Condition) bool {
 		return a.Status == b.Status && a.Reason == b.Reason || passing(a) && passing(b)
 	}
 	old := p.status
+	decidedAnew := old.DesiredReplicas != status.DesiredReplicas && (p.standDown == nil || !canWait)
 	return p.written.IsZero() || old.ObservedGeneration != status.ObservedGeneration ||
-		old.CurrentReplicas != status.CurrentReplicas || old.DesiredReplicas != status.DesiredReplicas ||
+		old.CurrentReplicas != status.CurrentReplicas || decidedAnew ||
 		!slices.EqualFunc(old.Conditions, status.Conditions, same) ||
 		newestStep(views).After(p.shown) || p.now.Sub(p.written) > 2*stepOf(p.wf)+p.r.Interval
+}
+
+// justWritten reports whether this is the decision after a write, and the pace is slower than the decisions.
+// A limit, or a count that is not acted on, then waits for the next: they can change with every reading.
+func (p *pass) justWritten() bool {
+	return p.r.pace() > p.r.Interval && p.now.Sub(p.written) < p.r.pace()-p.r.Interval/2
 }
 
 func (p *pass) addDetails(status *v1alpha1.WorkloadForecastStatus, views []pilot.View) {

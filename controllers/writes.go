@@ -35,18 +35,18 @@ type fieldWrite struct {
 const (
 	// Two overwrites within an hour are a fight and not a person.
 	contestedOverwrites, contestedSpan = 2, time.Hour
-	// After this many quick undos we pause: for an interval, and twice as long with each more, up to eight.
+	// After this many quick undos we pause: for one pace, and twice as long with each more, up to eight.
 	toleratedUndos, maxPauseDoublings = 2, 3
 )
 
 // keep carries out a write, unless it is too soon in a fight. It reports whether the field now has the wanted count.
 // A writer that resets the field only now and then, as a GitOps tool does, is always answered at once.
-func (f *sharedField) keep(now time.Time, interval time.Duration, w fieldWrite) (bool, error) {
+func (f *sharedField) keep(now time.Time, pace time.Duration, w fieldWrite) (bool, error) {
 	if f.held && w.found != f.applied && !f.undone {
-		f.noteOverwrite(now, interval, w.owner())
+		f.noteOverwrite(now, pace, w.owner())
 	}
 	if w.found != w.wanted {
-		if f.undone && now.Before(f.writtenAt.Add(f.pause(interval))) {
+		if f.undone && now.Before(f.writtenAt.Add(f.pause(pace))) {
 			return false, nil
 		}
 		if err := w.write(); err != nil {
@@ -60,22 +60,22 @@ func (f *sharedField) keep(now time.Time, interval time.Duration, w fieldWrite) 
 	return true, nil
 }
 
-func (f *sharedField) noteOverwrite(now time.Time, interval time.Duration, writer string) {
+func (f *sharedField) noteOverwrite(now time.Time, pace time.Duration, writer string) {
 	f.undone = true
 	f.overwriter = writer
 	f.overwrites = append(f.overwrites[max(0, len(f.overwrites)-contestedOverwrites):], now)
-	if now.Sub(f.writtenAt) < 2*interval {
+	if now.Sub(f.writtenAt) < 2*pace {
 		f.quickUndos++
 	} else {
 		f.quickUndos = 0
 	}
 }
 
-func (f *sharedField) pause(interval time.Duration) time.Duration {
+func (f *sharedField) pause(pace time.Duration) time.Duration {
 	if f.quickUndos <= toleratedUndos {
 		return 0
 	}
-	return interval << min(f.quickUndos-toleratedUndos-1, maxPauseDoublings)
+	return pace << min(f.quickUndos-toleratedUndos-1, maxPauseDoublings)
 }
 
 // release ends our hold, so that later changes are nobody's overwrite.

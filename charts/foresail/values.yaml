@@ -25,6 +25,9 @@ prometheus:
   rateWindow: 2m
   timeout: 30s
 
+# Read present CPU and memory from the metrics API (metrics.k8s.io) where it is served. If false, only from Prometheus.
+metricsAPI: true
+
 # The namespaces to watch and to get rights in. Empty means the whole cluster.
 namespaces: []
 # Kinds to allow besides Deployments, StatefulSets and Argo Rollouts. Each gets its RBAC:

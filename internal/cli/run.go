@@ -68,6 +68,7 @@ func newRun() *cobra.Command {
 	flags.StringVar(&f.kubeconfig, "kubeconfig", "", "kubeconfig file; by default $KUBECONFIG, ~/.kube/config, or the pod's service account")
 	flags.StringSliceVar(&f.Namespaces, "namespaces", nil, "namespaces to watch; by default all")
 	flags.Var(duration(&f.Interval, f.Interval), "interval", "time between decisions")
+	flags.BoolVar(&f.MetricsAPI, "metrics-api", f.MetricsAPI, "read present CPU and memory from metrics.k8s.io where it is served; if false, only from Prometheus")
 	flags.StringSliceVar(&f.TargetKinds, "target-kinds", f.TargetKinds, "kinds that may be scaled, as Kind.group")
 	flags.StringVar((*string)(&f.QueryMetrics), "query-metrics", string(f.QueryMetrics), "Query metrics: off, namespaced or unrestricted")
 	flags.Float64Var(&f.TrainingCPU, "training-cpu", f.TrainingCPU, "cores that training may use on average")

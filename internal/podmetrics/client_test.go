@@ -56,7 +56,9 @@ func TestBothResourcesComeFromOneListInEitherEncoding(t *testing.T) {
 			{Name: "idle", Usage: corev1.ResourceList{"cpu": resource.MustParse("0")}},
 		},
 	}}}
-	amount := func(value float64) demand.Amount { return demand.Amount{Value: value, At: at, Window: 15 * time.Second} }
+	amount := func(value float64) demand.Amount {
+		return demand.Amount{Value: value, At: at, Window: 15 * time.Second}
+	}
 	want := Snapshots{
 		"cpu":    {{Pod: "web-0", Name: "app"}: amount(0.25), {Pod: "web-0", Name: "idle"}: amount(0)},
 		"memory": {{Pod: "web-0", Name: "app"}: amount(3072)},

@@ -47,7 +47,7 @@ groups:
     for: 10m
     labels: {severity: warning}
     annotations:
-      summary: Over a tenth of Foresail's queries fail, which holds back scaling down.
+      summary: Over a tenth of Foresail's queries to Prometheus fail, which leaves gaps in the history and can hold back scaling down.
   - alert: ForesailCheckpointsFailing
     expr: sum(increase(foresail_checkpoint_failures_total[1h])) > 3
     labels: {severity: warning}

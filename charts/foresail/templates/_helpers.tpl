@@ -52,6 +52,9 @@ subjects:
 {{- end }}
 - --prometheus-timeout={{ $prometheus.timeout }}
 - --rate-window={{ $prometheus.rateWindow }}
+{{- if eq (toString .Values.metricsAPI) "false" }}{{/* After --reuse-values it may be absent, which is not false. */}}
+- --metrics-api=false
+{{- end }}
 - --query-metrics={{ .Values.queryMetrics }}
 - --training-cpu={{ .Values.trainingCPU }}
 {{- with .Values.modelMemory }}

@@ -87,3 +87,9 @@ rules:
   - workloadforecasts/status
   verbs:
   - patch
+- apiGroups:
+  - metrics.k8s.io
+  resources:
+  - pods
+  verbs:
+  - list

@@ -39,7 +39,7 @@ type App struct {
 	Startup time.Duration
 	// Cores is the total load, which the ready pods share equally. It is called from several goroutines.
 	Cores func(time.Time) float64
-	// CPUOnly leaves out memory, and the series for whole pods, to keep a large fleet small.
+	// CPUOnly keeps memory, and the series for whole pods, out of Prometheus, to keep a large fleet small.
 	CPUOnly bool
 	// StateMetrics adds each live pod's readiness, as kube-state-metrics reports it.
 	StateMetrics bool
@@ -75,9 +75,13 @@ func (a *App) series(pod string) []Labels {
 	return []Labels{of(CPUMetric, "app"), of(CPUMetric, ""), of(MemoryMetric, "app")}
 }
 
-func (a *App) expose(w io.Writer, pods []*corev1.Pod, now time.Time) {
+// podUsage is a pod's CPU seconds so far, and its memory now.
+type podUsage struct{ seconds, bytes float64 }
+
+// advance shares out the load up to now, and returns the usage of each pod. It returns nil if nothing is served.
+func (a *App) advance(pods []*corev1.Pod, now time.Time) []podUsage {
 	if a.counted.IsZero() || !now.After(a.counted) {
-		return
+		return nil
 	}
 	// A pod's share is the part of the interval for which it was ready.
 	shares, total := map[string]float64{}, 0.0
@@ -90,12 +94,21 @@ func (a *App) expose(w io.Writer, pods []*corev1.Pod, now time.Time) {
 	used := a.coreSeconds(a.counted, now)
 	elapsed := now.Sub(a.counted)
 	a.counted = now
-	for _, pod := range pods {
+	usages := make([]podUsage, len(pods))
+	for i, pod := range pods {
 		share := shares[pod.Name] / max(total, 1e-9)
 		a.seconds[pod.Name] += used * share
 		if pod.Labels[FateLabel] == NeverReady {
 			a.seconds[pod.Name] += neverReadyCores * elapsed.Seconds()
 		}
+		usages[i] = podUsage{seconds: a.seconds[pod.Name], bytes: idleBytes + bytesPerCore*share*a.Cores(now)}
+	}
+	return usages
+}
+
+func (a *App) expose(w io.Writer, pods []*corev1.Pod, now time.Time) {
+	for i, usage := range a.advance(pods, now) {
+		pod := pods[i]
 		if a.StateMetrics {
 			a.exposeReadiness(w, pod)
 		}
@@ -103,9 +116,9 @@ func (a *App) expose(w io.Writer, pods []*corev1.Pod, now time.Time) {
 			continue
 		}
 		for _, labels := range a.series(pod.Name) {
-			value, pairs := a.seconds[pod.Name], []string{}
+			value, pairs := usage.seconds, []string{}
 			if labels["__name__"] == MemoryMetric {
-				value = idleBytes + bytesPerCore*share*a.Cores(now)
+				value = usage.bytes
 			}
 			for name, text := range labels {
 				if name != "__name__" {

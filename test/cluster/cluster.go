@@ -1,5 +1,5 @@
 // Package cluster runs a real control plane and a real Prometheus on loopback, for tests, the demo and the
-// fleet benchmark. Only the nodes are simulated. `make tools` builds the programs that it starts.
+// fleet benchmark. Only the nodes and metrics-server are simulated. `make tools` builds the programs that it starts.
 package cluster
 
 import (
@@ -68,7 +68,7 @@ func Installed() error {
 	return nil
 }
 
-// Start starts an empty cluster, without Foresail's CRDs, whose Prometheus scrapes at the given interval.
+// Start starts an empty cluster, without Foresail's CRDs or a metrics API, whose Prometheus scrapes at the given interval.
 func Start(ctx context.Context, scrapeInterval time.Duration) (*Cluster, error) {
 	if err := Installed(); err != nil {
 		return nil, err

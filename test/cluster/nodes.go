@@ -123,3 +123,19 @@ func (n *Nodes) serveMetrics(w http.ResponseWriter, _ *http.Request) {
 		app.expose(w, n.podsOf(app), now)
 	}
 }
+
+// scrapeRunning leaves out a container that has used no CPU yet, as metrics-server does.
+func (n *Nodes) scrapeRunning() scrape {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	s := scrape{at: time.Now(), pods: map[types.UID]podUsage{}}
+	for _, app := range n.apps {
+		pods := n.podsOf(app)
+		for i, usage := range app.advance(pods, s.at) {
+			if pods[i].Status.Phase == corev1.PodRunning && usage.seconds > 0 {
+				s.pods[pods[i].UID] = usage
+			}
+		}
+	}
+	return s
+}

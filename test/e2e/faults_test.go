@@ -29,13 +29,14 @@ func TestBadAnswersFromPrometheusHoldTheReplicas(t *testing.T) {
 			p := s.newProxy()
 			s.deploy(5.5, 6, time.Hour)
 			s.forecast("")
-			s.startOperator("--prometheus-url="+p.url, "--prometheus-timeout=12s")
+			s.startOperator("--prometheus-url="+p.url, "--prometheus-timeout=12s", onlyPrometheus)
 			s.awaitSteady()
 			stop := s.guard(6, 20)
 
 			p.fault.Store(&f)
 			s.awaitCondition(v1alpha1.ConditionMetricsAvailable, reason)
 			s.awaitDecisions(15)
+			s.must(expect(len(s.metrics(s.operator).Select("foresail_metrics_api_requests_total")), 0))
 			if seen := s.kubectl("", "get", "wlf,events", "-o=yaml"); strings.Contains(seen, confidential) {
 				t.Errorf("a response body got out:\n%s", seen)
 			}

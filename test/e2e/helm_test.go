@@ -18,6 +18,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/pilot"
 	"github.com/foresail-dev/foresail/test/cluster"
 )
 
@@ -104,6 +105,7 @@ extraArgs: [--interval=1s]`, s.namespace), "install", "scoped", chart, "-n", hom
 	s.refusalsExpected = true
 	s.runAsRendered(home, "scoped-foresail")
 	s.awaitSteady()
+	s.awaitSource(pilot.FromMetricsAPI)
 	s.awaitCheckpoint()
 	answer, _ := local.Kubectl(t.Context(), "", "auth", "can-i", "list", "pods", "-n=default", "--as=system:serviceaccount:"+home+":scoped-foresail")
 	s.must(expect(answer, "no\n"))
@@ -125,6 +127,7 @@ extraArgs: [--interval=1s]`, local.Prometheus.URL), "install", "wide", chart, "-
 	s.kubectl("", "label", "wlf", "web", "side=right")
 	s.runAsRendered(home, "wide-foresail-right")
 	s.awaitSteady()
+	s.awaitSource(pilot.FromMetricsAPI)
 	s.must(contains(s.kubectl("", "get", "deployments,poddisruptionbudgets", "-n", home, "-o=name"), "poddisruptionbudget.policy/wide-foresail-left"))
 }
 

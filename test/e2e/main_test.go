@@ -44,6 +44,9 @@ func run(m *testing.M) (err error) {
 	if victoria, err = local.StartVictoriaMetrics(ctx); err != nil {
 		return err
 	}
+	if _, err = local.StartMetricsServer(ctx, time.Second); err != nil {
+		return err
+	}
 	if binary = os.Getenv("FORESAIL_BINARY"); binary == "" {
 		binary = filepath.Join(local.Dir, "foresail")
 		if out, err := exec.Command("go", "build", "-o", binary, cluster.Root()).CombinedOutput(); err != nil {

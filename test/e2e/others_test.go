@@ -17,7 +17,7 @@ func TestItStandsDownForAnHPAOrAnOlderForecast(t *testing.T) {
 	stop := s.guard(6, 6)
 	s.apply(manifest("younger", "minReplicas: 15"))
 	s.must(contains(s.awaitConditionOf("younger", v1alpha1.ConditionScalingActive, "ConflictingForecast"), "WorkloadForecast web"))
-	s.applyHPA(1, 30)
+	s.applyHPA(6, 6)
 	s.must(contains(s.awaitCondition(v1alpha1.ConditionReady, "ConflictingHPA"), "set spec.mode to HPAFloor"))
 	s.forecast("minReplicas: 9")
 	s.awaitDecisions(6)
@@ -46,7 +46,7 @@ func TestTakingReplicasOutOfGit(t *testing.T) {
 		p.fault.Store(new(empty))
 		s.deploy(5.5, 6, time.Minute)
 		s.forecast("behavior: {scaleUp: {policies: [{type: Pods, value: 1, periodSeconds: 1800}]}}")
-		s.startOperator("--prometheus-url="+p.url, "--interval=24h") // only the watch can wake it
+		s.startOperator("--prometheus-url="+p.url, "--interval=24h", onlyPrometheus) // only the watch can wake it
 		s.awaitCondition(v1alpha1.ConditionScalingActive, "Active")
 		s.apply(workload("Deployment", ""))
 		s.must(contains(s.awaitEvent("Scaled"), "from 1 to 6"))

@@ -63,7 +63,7 @@ func newScene(t *testing.T) *scene {
 	return s
 }
 
-// ownCluster is for a test that would disturb the others. It is empty, and ends with the test.
+// ownCluster is for a test that would disturb the others. It is empty, has no metrics API, and ends with the test.
 func ownCluster(t *testing.T) *cluster.Cluster {
 	t.Helper()
 	c, err := cluster.Start(t.Context(), time.Second)

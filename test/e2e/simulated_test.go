@@ -47,7 +47,7 @@ func theSimulatedClusterAgreesWithTheRealOperator(t *testing.T) {
 	s.app.Cores = func(at time.Time) float64 { return waveWithALeap(at.Sub(start)) }
 	s.deploy(0, 8, time.Hour+time.Minute)
 	s.forecast(overrides)
-	s.startOperator()
+	s.startOperator(onlyPrometheus)
 	s.awaitCondition(v1alpha1.ConditionReady, "Forecasting")
 
 	var observed bill

@@ -54,7 +54,7 @@ func TestHistoryAndPresentAreReadWhateverTheStoresLimits(t *testing.T) {
 				s.deploy(5.5, 6, time.Hour)
 				s.forecast("mode: Observe")
 				// A third of this timeout is no whole number of seconds.
-				s.startOperator("--prometheus-url="+s.newGateway(store, limit), "--prometheus-timeout=40s", "--rate-window=20s")
+				s.startOperator("--prometheus-url="+s.newGateway(store, limit), "--prometheus-timeout=40s", "--rate-window=20s", onlyPrometheus)
 				s.awaitCondition(v1alpha1.ConditionReady, "Forecasting")
 				s.awaitHistory(50 * time.Minute)
 				s.await("the demand", func() error {

@@ -91,7 +91,7 @@ dist: ## Build archives for Linux and macOS in dist/
 	hack/dist.sh '$(VERSION)' '$(LDFLAGS)'
 
 N ?= 1000
-bench-fleet: tools build ## Measure one operator with N workloads; takes about 20 minutes (N=1000)
+bench-fleet: tools build ## Measure one operator with N workloads, and fail past its limits; takes about 20 minutes (N=1000)
 	@go build -o bin/fleet ./hack/fleet
 	@bin/fleet -n $(N) $(FLEETFLAGS)
 

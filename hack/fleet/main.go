@@ -1,5 +1,5 @@
-// Command fleet measures one operator process with many workloads, against the real API server and Prometheus.
-// docs/sizing.md explains the figures.
+// Command fleet measures one operator process with many workloads, against the real API server and Prometheus,
+// and fails past the limits that docs/sizing.md explains.
 package main
 
 import (
@@ -13,12 +13,17 @@ import (
 	"syscall"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/pilot"
 	"github.com/foresail-dev/foresail/test/cluster"
 )
 
 const (
 	step = 5 * time.Minute
+	// metricsResolution is that of metrics-server's own manifests.
+	metricsResolution = 15 * time.Second
 	// limit bounds the whole run.
 	limit = time.Hour
 )
@@ -26,18 +31,20 @@ const (
 type bench struct {
 	n          int
 	saturated  time.Duration
+	steadyFor  time.Duration
 	neighbour  time.Duration
 	cluster    *cluster.Cluster
 	kubeconfig string
 	operator   *cluster.Operator
 	started    time.Time
-	peakMemory float64
+	footprint  footprint
 }
 
 func main() {
 	var b bench
 	flag.IntVar(&b.n, "n", 1000, "workloads")
 	flag.DurationVar(&b.saturated, "saturated", 2*time.Minute, "how long to watch decisions while training is saturated")
+	flag.DurationVar(&b.steadyFor, "steady", step, "how long to watch the steady load; less than a step misjudges what is done once a step")
 	flag.DurationVar(&b.neighbour, "neighbour", 0, "if set, run for so long beside a namespace of the most expensive specs instead")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
@@ -64,6 +71,9 @@ func (b *bench) run(ctx context.Context) (err error) {
 		}
 		err = errors.Join(err, b.cluster.Stop())
 	}()
+	if _, err = b.cluster.StartMetricsServer(ctx, metricsResolution); err != nil {
+		return err
+	}
 	if b.kubeconfig, err = b.cluster.Install(ctx); err != nil {
 		return err
 	}
@@ -86,8 +96,8 @@ func (b *bench) run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	figure("Resident memory, at its highest", "%.0f MB", b.peakMemory/1e6)
-	return nil
+	figure("Resident memory, at its highest", "%.0f MB", b.footprint.memoryBytes/1e6)
+	return b.footprint.check()
 }
 
 func figure(name, format string, values ...any) {
@@ -101,6 +111,15 @@ func (b *bench) startOperator(flags ...string) (err error) {
 	return err
 }
 
+// stopOperator also notes a peak of memory that fell between two scrapes, or in the shutdown.
+func (b *bench) stopOperator() error {
+	if err := b.operator.Stop(); err != nil {
+		return err
+	}
+	b.footprint.memoryBytes = max(b.footprint.memoryBytes, float64(b.operator.PeakMemory()))
+	return nil
+}
+
 // watch scrapes the operator until done says so, and returns the last scrape.
 func (b *bench) watch(ctx context.Context, every time.Duration, done func(cluster.Metrics) bool) (cluster.Metrics, error) {
 	for {
@@ -108,7 +127,8 @@ func (b *bench) watch(ctx context.Context, every time.Duration, done func(cluste
 			return nil, fmt.Errorf("the operator has ended:\n%s", b.operator.Log())
 		}
 		if m, err := b.operator.Metrics(ctx); err == nil {
-			if b.peakMemory = max(b.peakMemory, m.Sum("process_resident_memory_bytes")); done(m) {
+			b.footprint.memoryBytes = max(b.footprint.memoryBytes, m.Sum("process_resident_memory_bytes"))
+			if done(m) {
 				return m, nil
 			}
 		}
@@ -170,20 +190,22 @@ func (b *bench) underTraining(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	b.footprint.delaySeconds = w.quantileBound(decisionDelay, 0.99)
 	figure("Delay from a due decision to the scale write, p99", "≤ %g s (%.0f decisions, %.0f trainings still queued)",
-		w.quantileBound(decisionDelay, 0.99), w.rise(decisionDelay), w.after.Sum("foresail_training_queue_depth"))
+		b.footprint.delaySeconds, w.rise(decisionDelay), w.after.Sum("foresail_training_queue_depth"))
 
 	// A refresh costs less than a first fit, and a refit less than an audition, which stand in for them here.
 	// A day has up to three refreshes and one refit, and a week one audition.
 	first, audition := meanTraining(w.after, "first"), meanTraining(w.after, "audition")
+	b.footprint.trainingCores = float64(b.n) * (3*first + audition*8/7) / 86400
 	figure("Training, projected for a day", "%.2f cores (first fit %.2f s, audition %.1f s, from %.0f auditions)",
-		float64(b.n)*(3*first+audition*8/7)/86400, first, audition, w.after.Sum(trainingSeconds, "work", "audition"))
+		b.footprint.trainingCores, first, audition, w.after.Sum(trainingSeconds, "work", "audition"))
 	return nil
 }
 
 func (b *bench) restart(ctx context.Context) error {
 	stopping := time.Now()
-	if err := b.operator.Stop(); err != nil {
+	if err := b.stopOperator(); err != nil {
 		return err
 	}
 	figure("Shutdown, with a checkpoint for each workload", "%.0f s", time.Since(stopping).Seconds())
@@ -200,17 +222,30 @@ func (b *bench) steady(ctx context.Context) error {
 	}); err != nil {
 		return err
 	}
-	w, err := b.watchFor(ctx, step, func(cluster.Metrics) bool { return true })
+	var fromMetricsAPI []float64
+	w, err := b.watchFor(ctx, b.steadyFor, func(m cluster.Metrics) bool {
+		fromMetricsAPI = append(fromMetricsAPI, m.Sum("foresail_demand_source", "source", string(pilot.FromMetricsAPI)))
+		return true
+	})
 	if err != nil {
 		return err
 	}
+	delay := w.quantileBound(decisionDelay, 0.99)
+	f := &b.footprint
+	f.delaySeconds = max(f.delaySeconds, delay)
+	f.steadyCores = w.rate(cpuSeconds)
+	f.queriesPerSecond = w.rate("foresail_queries_total")
+	f.metricsAPIShare = stat.Mean(fromMetricsAPI, nil) / float64(b.n)
+
 	each := float64(b.n) * float64(w.length) / float64(step)
 	requests := func(method string) float64 { return w.rise("rest_client_requests_total", "method", method) / each }
 	scales := w.rise("foresail_scale_writes_total") / each
-	figure("Steady CPU without training", "%.3f cores", w.rise(cpuSeconds)/w.length.Seconds())
+	figure("Steady CPU without training", "%.3f cores", f.steadyCores)
+	figure("Steady delay of decisions, p99", "≤ %g s (%.0f decisions)", delay, w.rise(decisionDelay))
+	figure("Steady readings from the metrics API", "%.1f%% (%.1f lists a second)", 100*f.metricsAPIShare, w.rate("foresail_metrics_api_requests_total"))
 	figure("Steady load on Prometheus", "%.1f queries a second (%.0f failed)",
-		w.rise("foresail_queries_total")/w.length.Seconds(), w.rise("foresail_query_failures_total"))
+		f.queriesPerSecond, w.rise("foresail_query_failures_total"))
 	figure("Steady writes to the API server, for each workload and step", "%.2f status, %.2f scale, %.2f events, %.2f lease and other",
 		requests("PATCH"), scales, requests("POST"), requests("PUT")-scales)
-	return nil
+	return b.stopOperator()
 }

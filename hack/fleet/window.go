@@ -23,8 +23,15 @@ func (w window) rise(name string, labels ...string) float64 {
 	return w.after.Sum(name, labels...) - w.before.Sum(name, labels...)
 }
 
-// quantileBound returns the upper edge of the histogram's bucket that holds the quantile.
+// rate returns the rise for each second.
+func (w window) rate(name string) float64 { return w.rise(name) / w.length.Seconds() }
+
+// quantileBound returns the upper edge of the histogram's bucket that holds the quantile. With no observations,
+// there is no bound.
 func (w window) quantileBound(name string, quantile float64) float64 {
+	if w.rise(name) == 0 {
+		return math.Inf(1)
+	}
 	earlier := w.before.Select(name)[0].GetHistogram().GetBucket()
 	for i, bucket := range w.after.Select(name)[0].GetHistogram().GetBucket() {
 		if float64(bucket.GetCumulativeCount()-earlier[i].GetCumulativeCount()) >= quantile*w.rise(name) {

@@ -54,6 +54,16 @@ func (p *pass) publish(stop *problem) {
 	p.announce(status.Conditions)
 	status.Metrics, status.Upcoming = nil, nil
 	p.status, p.written, p.shown = status, p.now, newestStep(views)
+	p.known = knownDemands(views)
+}
+
+func knownDemands(views []pilot.View) (known int) {
+	for _, v := range views {
+		if !series.IsGap(v.Present) {
+			known++
+		}
+	}
+	return known
 }
 
 func newestStep(views []pilot.View) time.Time {
@@ -79,7 +89,7 @@ func (p *pass) isNews(status v1alpha1.WorkloadForecastStatus, views []pilot.View
 	old := p.status
 	decidedAnew := old.DesiredReplicas != status.DesiredReplicas && (p.standDown == nil || !canWait)
 	return p.written.IsZero() || old.ObservedGeneration != status.ObservedGeneration ||
-		old.CurrentReplicas != status.CurrentReplicas || decidedAnew ||
+		old.CurrentReplicas != status.CurrentReplicas || decidedAnew || knownDemands(views) > p.known ||
 		!slices.EqualFunc(old.Conditions, status.Conditions, same) ||
 		newestStep(views).After(p.shown) || p.now.Sub(p.written) > 2*stepOf(p.wf)+p.r.Interval
 }

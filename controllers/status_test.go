@@ -8,6 +8,8 @@ import (
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/fixture"
+	"github.com/foresail-dev/foresail/internal/pilot"
+	"github.com/foresail-dev/foresail/internal/series"
 )
 
 func TestWhatFlickersIsWrittenEveryThirtySecondsAndWhatMattersAtOnce(t *testing.T) {
@@ -44,6 +46,22 @@ func TestWhatFlickersIsWrittenEveryThirtySecondsAndWhatMattersAtOnce(t *testing.
 		}
 		if next, later := isNewsAfter(15*time.Second), isNewsAfter(29*time.Second); next == c.waits || !later {
 			t.Errorf("%s: news at the next decision is %v, and at the one after %v", name, next, later)
+		}
+	}
+}
+
+func TestDemandThatHasBecomeKnownIsNews(t *testing.T) {
+	for _, c := range []struct {
+		knownBefore int
+		present     float64
+		news        bool
+	}{{0, series.Gap(), false}, {0, 3, true}, {1, 3, false}} {
+		p := &pass{
+			workload: &workload{known: c.knownBefore, written: fixture.Monday}, r: &reconciler{Options: DefaultOptions()},
+			wf: &v1alpha1.WorkloadForecast{}, now: fixture.Monday.Add(time.Minute),
+		}
+		if p.isNews(v1alpha1.WorkloadForecastStatus{}, []pilot.View{{Present: c.present}}) != c.news {
+			t.Errorf("%+v: got the opposite", c)
 		}
 	}
 }

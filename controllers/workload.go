@@ -51,6 +51,7 @@ type workload struct {
 	status  v1alpha1.WorkloadForecastStatus // as last written
 	written time.Time
 	shown   time.Time // the end of the newest step in the status
+	known   int       // the metrics whose present demand is in the status
 }
 
 // remember returns the state for wf, which is new if the object is.

@@ -94,8 +94,8 @@ type WorkloadForecastSpec struct {
 	// +optional
 	StartupTime Duration `json:"startupTime,omitempty"`
 
-	// Limits on the speed of scaling, as in an HPA. By default scaling up is immediate and unlimited, scaling
-	// down waits 60 seconds, and there is no tolerance.
+	// Limits on the speed of change, as in an HPA. By default there are none: pods are ordered, and kept, for as long
+	// as that pays.
 	// +kubebuilder:validation:XValidation:rule="[self.?scaleUp.?stabilizationWindowSeconds.orValue(0), self.?scaleDown.?stabilizationWindowSeconds.orValue(0)].all(s, s >= 0 && s <= 3600)",message="stabilizationWindowSeconds must be from 0 to 3600"
 	// +kubebuilder:validation:XValidation:rule="[self.?scaleUp.?selectPolicy.orValue('Max'), self.?scaleDown.?selectPolicy.orValue('Max')].all(s, s in ['Max', 'Min', 'Disabled'])",message="selectPolicy must be Max, Min or Disabled"
 	// +kubebuilder:validation:XValidation:rule="!has(self.scaleUp) || !has(self.scaleUp.policies) || size(self.scaleUp.policies) <= 4 && [0, 1, 2, 3].all(i, i >= size(self.scaleUp.policies) || self.scaleUp.policies[i].type in ['Pods', 'Percent'] && self.scaleUp.policies[i].value > 0 && self.scaleUp.policies[i].periodSeconds > 0 && self.scaleUp.policies[i].periodSeconds <= 1800)",message="scaleUp.policies takes up to 4 policies, each with type Pods or Percent, a value above 0, and periodSeconds from 1 to 1800"
@@ -234,7 +234,8 @@ type ForecastSpec struct {
 	// +kubebuilder:default="1h"
 	// +optional
 	Horizon Duration `json:"horizon,omitempty"`
-	// The share of the time that demand should stay under the upper bound.
+	// The share of the time that demand should stay under the upper bound. It is also the price of shortage: a
+	// missing pod costs quantile/(1-quantile) idle ones.
 	// +kubebuilder:validation:MaxLength=8
 	// +kubebuilder:validation:XValidation:rule="self.matches('^0[.][5-9][0-9]{0,2}$')",message="quantile must be from 0.5 to 0.999"
 	// +kubebuilder:default="0.95"

@@ -30,9 +30,12 @@ func worthRunning(level, distance, risk float64) int32 {
 // than half a pod. Pods that are ordered for a smaller excess mostly come when it has passed.
 const toleratedShare, toleratedPods = 0.1, 0.5
 
-// guard returns the pods that present demand, in pods, calls for at once.
-func guard(present float64) int32 {
-	return toReplicas(max(present/(1+toleratedShare), present-toleratedPods))
+// guard returns the count that follows the current one for present demand, which is in pods and may be a gap.
+func guard(present float64, current int32) int32 {
+	if tolerated := min(toleratedShare*float64(current), toleratedPods); present <= float64(current)+tolerated {
+		return min(current, toReplicas(present))
+	}
+	return toReplicas(present)
 }
 
 // band is the range in which the count may stay as it is.
@@ -41,11 +44,6 @@ type band struct{ order, keep int32 }
 func newBand(b peak.Bounds, perPod, risk float64) band {
 	worth := func(bound peak.Bound) int32 { return worthRunning(bound.Level/perPod, bound.Error/perPod, risk) }
 	return band{order: max(worth(b.Order), toReplicas(b.Floor/perPod-risk)), keep: worth(b.Keep)}
-}
-
-// guarded returns the band for present demand too, which is in pods and may be a gap.
-func (b band) guarded(present float64) band {
-	return band{order: max(b.order, guard(present)), keep: max(b.keep, toReplicas(present))}
 }
 
 // from returns the count that follows the current one.

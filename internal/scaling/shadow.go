@@ -66,13 +66,13 @@ func (s *Shadows) Decide(now time.Time, b peak.Bounds, present float64, terms Te
 	next := shadowOrders{at: now}
 	for i := range next.replicas {
 		order, keep := shiftsOf(i)
-		band := newBand(shifted(b, order, keep), terms.PerPod, terms.Policy.risk()).guarded(present / terms.PerPod)
-		band.order = stats.Clamp(band.order, terms.Policy.Min, terms.Policy.Max)
+		band := newBand(shifted(b, order, keep), terms.PerPod, terms.Policy.risk())
 		current := band.order
 		if n := len(s.orders); n > 0 {
 			current = s.orders[n-1].replicas[i]
 		}
-		next.replicas[i] = band.from(current)
+		wish := max(band.from(current), guard(present/terms.PerPod, current))
+		next.replicas[i] = stats.Clamp(wish, terms.Policy.Min, terms.Policy.Max)
 		s.costs[i] += startPrice * float64(max(0, next.replicas[i]-current))
 	}
 	if n := len(s.orders); n == 0 || s.orders[n-1].replicas != next.replicas {

@@ -69,7 +69,7 @@ func (m Metric) presentWish(s Situation) wish {
 	}
 	replicas := toReplicas(m.Present / m.PerPod)
 	if m.Peak != nil {
-		replicas = band{}.guarded(m.Present / m.PerPod).from(s.Current)
+		replicas = guard(m.Present/m.PerPod, s.Current)
 	}
 	return wish{replicas, fmt.Sprintf("Present %s demand of %s needs %s", m.Name, m.format(m.Present), pods(replicas))}
 }

@@ -72,7 +72,7 @@ func TestKubectlExplainGivesOurDefaultsForBehavior(t *testing.T) {
 	explain := func(field string) string {
 		return strings.Join(strings.Fields(s.kubectl("", "explain", "workloadforecast.spec.behavior"+field)), " ")
 	}
-	s.must(errors.Join(contains(explain(".scaleDown.stabilizationWindowSeconds"), "The default is 60."), contains(explain(".scaleUp.tolerance"), "The default is 0.")))
+	s.must(errors.Join(contains(explain(".scaleDown.stabilizationWindowSeconds"), "The default is 0."), contains(explain(".scaleUp.tolerance"), "The default is 0.")))
 	all := explain("") + explain(".scaleUp") + explain(".scaleDown")
 	for _, ofHPA := range []string{"300", "10%", "4 pods", "double"} {
 		s.must(expect(strings.Contains(all, ofHPA), false))

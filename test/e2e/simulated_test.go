@@ -47,7 +47,7 @@ func theSimulatedClusterAgreesWithTheRealOperator(t *testing.T) {
 	s.app.Cores = func(at time.Time) float64 { return waveWithALeap(at.Sub(start)) }
 	s.deploy(0, 8, time.Hour+time.Minute)
 	s.forecast(overrides)
-	s.startOperator(onlyPrometheus)
+	s.startOperator()
 	s.awaitCondition(v1alpha1.ConditionReady, "Forecasting")
 
 	var observed bill
@@ -64,7 +64,14 @@ func theSimulatedClusterAgreesWithTheRealOperator(t *testing.T) {
 	s.must(yaml.Unmarshal([]byte(manifest("web", overrides)), &wf))
 	fields, err := yaml.Marshal(wf.Spec)
 	s.must(err)
-	timing := sim.Timing{Tick: time.Second / 2, Scrape: time.Second, Lag: time.Second / 2, Interval: time.Second, Window: 6 * time.Second}
+	timing := sim.Timing{
+		Tick:       time.Second / 2,
+		Scrape:     time.Second,
+		Lag:        time.Second / 2,
+		Resolution: time.Second,
+		Interval:   time.Second,
+		Window:     6 * time.Second,
+	}
 	var simulated bill
 	for _, tick := range (simtest.Scenario{
 		Spec:     string(fields),

@@ -70,8 +70,8 @@ spec:
             properties:
               behavior:
                 description: |-
-                  Limits on the speed of scaling, as in an HPA. By default scaling up is immediate and unlimited, scaling
-                  down waits 60 seconds, and there is no tolerance.
+                  Limits on the speed of change, as in an HPA. By default there are none: pods are ordered, and kept, for as long
+                  as that pays.
                 properties:
                   scaleDown:
                     description: The limits on scaling down.
@@ -111,7 +111,7 @@ spec:
                         type: string
                       stabilizationWindowSeconds:
                         description: How long a change must have been recommended
-                          without a break, from 0 to 3600. The default is 60.
+                          without a break, from 0 to 3600. The default is 0.
                         format: int32
                         type: integer
                       tolerance:
@@ -257,8 +257,9 @@ spec:
                     type: string
                   quantile:
                     default: "0.95"
-                    description: The share of the time that demand should stay under
-                      the upper bound.
+                    description: |-
+                      The share of the time that demand should stay under the upper bound. It is also the price of shortage: a
+                      missing pod costs quantile/(1-quantile) idle ones.
                     maxLength: 8
                     type: string
                     x-kubernetes-validations:

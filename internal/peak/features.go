@@ -21,21 +21,27 @@ const (
 	forecastMargin
 	hourlyRise
 	hourlyNow
+	riseYesterday
 	featureCount
 )
 
 type features [featureCount]float64
 
-// firstWeights add a margin for noise and the rise that is forecast, and move part of the way to the forecast's level.
+// firstWeights are, roughly, the medians of those that are learned on public traces. They add a margin for noise and
+// the rise that is forecast, and move part of the way to the recent mean and the forecast's level.
 func firstWeights() features {
-	return features{usualNoise: 1, toForecastAhead: 1, toForecastNow: -0.6, hourlyRise: 0.3}
-}
-
-// firstKeepWeights also expect something of the recent peak to return.
-func firstKeepWeights() features {
-	weights := firstWeights()
-	weights[toRecentPeak] = 0.5
-	return weights
+	return features{
+		usualNoise:      0.9,
+		mediumNoise:     0.15,
+		toShortMean:     0.3,
+		aboveLongMean:   0.2,
+		toRecentPeak:    0.1,
+		toForecastAhead: 1.3,
+		toForecastNow:   -0.65,
+		forecastMargin:  0.2,
+		hourlyRise:      0.2,
+		riseYesterday:   0.1,
+	}
 }
 
 // The spans of the recent readings that features describe, in beats.
@@ -53,7 +59,7 @@ func (t *Tracker) describe(noise float64) features {
 		toLongMean:    longMean - latest.Demand,
 		aboveLongMean: max(0, latest.Demand-longMean),
 		toRecentPeak:  t.recentPeak() - latest.Demand,
-		hourlyNow:     t.hourly.highest(latest.At, latest.At),
+		hourlyNow:     t.minutes.hourlyExcess(latest.At, latest.At),
 	}
 }
 
@@ -64,7 +70,8 @@ func (t *Tracker) describeSpan(x *features, noise float64, steps steps, from, to
 	latest := t.recent.latest()
 	// Over a longer time demand strays further, though less than a random walk would.
 	x[usualNoise] = noise * math.Sqrt(math.Sqrt(t.beats(to.Sub(latest.At))+0.5))
-	x[hourlyRise] = t.hourly.highest(from, to) - x[hourlyNow]
+	x[hourlyRise] = t.minutes.hourlyExcess(from, to) - x[hourlyNow]
+	x[riseYesterday] = t.minutes.riseYesterday(latest.At, from, to)
 	if steps.trusted() {
 		x[toForecastAhead] = steps.smoothPeak(from, to) - latest.Demand
 		x[toForecastNow] = steps.smooth(latest.At) - latest.Demand

@@ -69,7 +69,7 @@ func TestTheKeepBoundCoversThePeakOfItsSpan(t *testing.T) {
 			covered += 1 / float64(24*inHour)
 		}
 	}
-	fixture.Near(t, "the coverage", covered, 0.95*0.95*0.95, 0.04)
+	fixture.Near(t, "the coverage", covered, math.Pow(0.95, keepChances), 0.04)
 }
 
 func TestABurstIsForeseenOnlyIfItComesEachHour(t *testing.T) {

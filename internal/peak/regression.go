@@ -22,7 +22,7 @@ type regression struct {
 
 const (
 	// The first weights count as much as the examples of priorBeats, and examples fade over weightMemory.
-	priorBeats, weightMemory = 375, 3750
+	priorBeats, weightMemory = 375, 5000
 	errorMemory              = 375
 	learningRate             = 3
 	// No example has a feature of more than so many times its unit, or it would settle a weight by itself.

@@ -15,8 +15,8 @@ func (t *Tracker) Stored() *checkpoint.Peaks {
 	}
 	return &checkpoint.Peaks{
 		Noise:        checkpoint.Noise{Short: t.noise.short, Medium: t.noise.medium, Long: t.noise.long, Beats: t.noise.beats},
-		Minutes:      slices.Clone(t.hourly.minutes),
-		NewestMinute: t.hourly.newest,
+		Minutes:      slices.Clone(t.minutes.means),
+		NewestMinute: t.minutes.newest,
 		Order:        t.order.stored(),
 		Keep:         t.keep.stored(),
 	}
@@ -43,8 +43,8 @@ func (t *Tracker) Restore(s checkpoint.Peaks) (bool, error) {
 		return false, nil
 	}
 	t.noise = noise{short: n.Short, medium: n.Medium, long: n.Long, beats: n.Beats, last: n.Short}
-	t.hourly = hourly{minutes: slices.Clone(s.Minutes), newest: s.NewestMinute}
-	t.hourly.update(minutesInHour)
+	t.minutes = minutes{means: slices.Clone(s.Minutes), newest: s.NewestMinute}
+	t.minutes.update(minutesInHour)
 	t.order.restore(s.Order)
 	t.keep.restore(s.Keep)
 	return true, nil

@@ -13,9 +13,13 @@ func Beat(step time.Duration) time.Duration { return min(time.Minute, step) }
 
 const (
 	// keepBeats is how far Keep looks beyond Order.
-	keepBeats = 5
+	keepBeats = 2
+	// Keep holds as often as Order does so many times in a row.
+	keepChances = 4
 	// LongestLead is the most beats that Order looks ahead.
 	LongestLead = 60
+	// An example that spans so many beats teaches half as much.
+	repeatBeats = 15
 	// Readings are broken off if none comes for so many beats beyond two intervals.
 	breakBeats = 3
 	// No bound is more than so many times the higher of the recent peak and the step forecast's bound.
@@ -34,18 +38,16 @@ type Tracker struct {
 	patience time.Duration
 
 	noise       noise
-	hourly      hourly
+	minutes     minutes
 	order, keep learner
 }
 
 // New returns a tracker that has seen nothing. The quantile lies between 0 and 1.
 func New(quantile float64, step time.Duration) *Tracker {
-	// A peak has several chances to pass its bound.
-	keepQuantile := quantile * quantile * quantile
 	return &Tracker{
 		beat:  Beat(step),
 		order: learner{regression: newRegression(quantile, firstWeights())},
-		keep:  learner{regression: newRegression(keepQuantile, firstKeepWeights())},
+		keep:  learner{regression: newRegression(math.Pow(quantile, keepChances), firstWeights())},
 	}
 }
 
@@ -69,7 +71,7 @@ func (t *Tracker) Observe(r Reading, interval time.Duration) bool {
 	if earlier, ok := t.recent.before(t.beat); ok {
 		t.noise.observe(math.Abs(r.Demand-earlier.Demand), t.recent.mean(), t.beats(elapsed))
 	}
-	t.hourly.observe(r)
+	t.minutes.observe(r)
 	t.order.observe(r)
 	t.keep.observe(r)
 	return true
@@ -135,6 +137,8 @@ func (t *Tracker) bound(l *learner, e example, steps steps, from, to time.Time) 
 	e.from = from
 	e.to = to
 	t.describeSpan(&e.features, e.noise, steps, from, to)
+	// The longer their spans, the more the outcomes of successive examples repeat each other.
+	e.importance /= 1 + t.beats(to.Sub(e.made))/repeatBeats
 	l.remember(e, t.beat)
 
 	expected := e.base

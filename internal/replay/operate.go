@@ -27,7 +27,7 @@ type operation struct {
 
 // The operator is installed before the test by one start-up time and one step, and by a time to settle in and learn
 // from its readings. That is a fifth of the history, within these bounds.
-const leastSettling, mostSettling = 10 * time.Minute, 12 * time.Hour
+const leastSettling, mostSettling = 10 * time.Minute, 2 * series.Day
 
 // operate installs the operator ahead of the test, and runs it through the test.
 func operate(ctx context.Context, s Setup, j *judge) (*operation, error) {

@@ -21,12 +21,12 @@ const (
 
 const (
 	// startPrice is what a pod's start costs beyond the wait for it, in beats of a pod.
-	startPrice = 2.5
+	startPrice = 3
 	// costMemory is in beats.
-	costMemory = 1440
+	costMemory = 2880
 	// A shadow's weight falls by a factor of e for each share of the least cost, plus so many beats of a pod, that it
 	// has cost more.
-	clearShare, clearCost = 0.01, 25
+	clearShare, clearCost = 0.02, 25
 )
 
 // Shadows runs leaner and more generous versions of a metric's bounds on paper, and charges each for its idle pods,

@@ -110,11 +110,11 @@ func (p *pass) describeHistory(views []pilot.View) (lacking *problem, found stri
 	case l.backfill.err != nil:
 		return queryProblem(l.backfill.err), found
 	case l.searching():
-		return expectedf("Loading", "The history is being loaded. %s", upwardOnly), found
+		return expectedf("Loading", "The history is being loaded. %s", reactiveOnly), found
 	default:
 		return expectedf("InsufficientHistory",
 			"%s A forecast of %s needs %s. %s Wait, or if the workload is older, check that Prometheus scrapes it.",
-			found, shortest.Name, series.FormatDuration(forecast.MinSteps*settings.Step), upwardOnly), found
+			found, shortest.Name, series.FormatDuration(forecast.MinSteps*settings.Step), reactiveOnly), found
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 )
 
 // learning is the part of a workload that takes memory and background work: its history, its models and their
-// checkpoint. Without it, replicas still follow present demand upward.
+// checkpoint. Without it, replicas still follow present demand.
 type learning struct {
 	// ctx ends under the workload's lock, or when the workload is forgotten.
 	ctx      context.Context
@@ -59,20 +59,20 @@ func (p *pass) startLearning(ctx context.Context) error {
 		}
 		return nil
 	case p.now.Before(p.restUntil):
-		p.notLearning = problemf("InternalError", "%s %s", crashed, upwardOnly)
+		p.notLearning = problemf("InternalError", "%s %s", crashed, reactiveOnly)
 		return nil
 	case p.done.Err() != nil || !p.r.reserve(p.workload, p.extraMemory):
 		p.notLearning = problemf("OverMemoryBudget",
 			"The history and models need %s more than the defaults, and this namespace's share of --model-memory has no room for that. "+
 				"Choose a smaller predictor, horizon or history, or ask the administrator for more. %s",
-			units.For("memory")(float64(p.extraMemory)), upwardOnly)
+			units.For("memory")(float64(p.extraMemory)), reactiveOnly)
 		return nil
 	}
 	p.learning = &learning{}
 	p.learning.ctx, p.learning.stop = context.WithCancel(p.done)
 	if err := p.recall(ctx); err != nil {
 		p.r.stopLearning(p.workload)
-		p.notLearning = problemf("APIError", "The checkpoint cannot be read, and will be tried again: %v. %s", err, upwardOnly)
+		p.notLearning = problemf("APIError", "The checkpoint cannot be read, and will be tried again: %v. %s", err, reactiveOnly)
 		return nil
 	}
 	firstBackfill := p.now
@@ -85,7 +85,7 @@ func (p *pass) startLearning(ctx context.Context) error {
 
 const (
 	crashed    = "The operator failed on this workload, and will try again; its log has the cause."
-	upwardOnly = "Meanwhile replicas follow present demand, and only upward."
+	reactiveOnly = "Meanwhile replicas follow present demand, at first only upward."
 )
 
 // stopLearning ends the background work of a workload whose lock is held.

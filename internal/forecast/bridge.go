@@ -12,9 +12,9 @@ import (
 const (
 	// bridgeSpan is how long a collapse counts as an outage upstream. After that it is the new normal.
 	bridgeSpan = 2 * time.Hour
-	// Demand has collapsed when it falls, within suddenSteps, from a usual level to under collapsed times the
-	// low of earlier days at that time.
-	collapsed   = 0.4
+	// Collapsed is the share of the low of earlier days, at that time, that demand must fall under from a usual
+	// level, within suddenSteps, to have collapsed.
+	Collapsed   = 0.4
 	suddenSteps = 3
 )
 
@@ -24,7 +24,7 @@ func bridge(f *Forecast, stage features.Stage, history predictors.History) {
 	frame, now := stage.Frame(history), len(history.Values)-1
 	lastUsual := now
 	for ; lastUsual >= 0; lastUsual-- {
-		if low, _ := frame.Usual(lastUsual); history.Values[lastUsual] >= collapsed*low || series.IsGap(low) {
+		if low, _ := frame.Usual(lastUsual); history.Values[lastUsual] >= Collapsed*low || series.IsGap(low) {
 			break
 		}
 		if now-lastUsual >= series.Steps(bridgeSpan, history.Step) {
@@ -41,7 +41,7 @@ func bridge(f *Forecast, stage features.Stage, history predictors.History) {
 		}
 	}
 	// A rise that failed to come, as on a holiday, is no collapse.
-	if latest := series.LastObserved(history.Values); latest <= lastUsual || history.Values[latest] >= collapsed*before {
+	if latest := series.LastObserved(history.Values); latest <= lastUsual || history.Values[latest] >= Collapsed*before {
 		return
 	}
 	f.Need = slices.Clone(f.Need)

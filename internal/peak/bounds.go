@@ -16,23 +16,33 @@ type Bounds struct {
 	// Mean is the highest that the step forecast gives until Order.Until, and Floor the demand that this calls for
 	// whatever the regressions have learned. Both are zero unless there is a step forecast that can be trusted.
 	Mean, Floor float64
+
+	// fallen is by how much Floor has been lowered.
+	fallen float64
 }
 
 // clearRise is how many times its margin the step forecast must rise by to be more than noise.
 const clearRise = 2
 
-// follow sets Mean and Floor, given the time of the latest reading and the recent peak.
-//
-// A rise that comes once a day is too rare for the regressions to learn from, so its bound is taken as it is.
-// What demand now falls short of the step forecast, it is taken to go on falling short.
-func (b *Bounds) follow(s steps, now, measured time.Time, recentPeak float64) {
+// follow sets Mean and Floor, given the time of the latest reading. A rise that comes once a day is too rare for the
+// regressions to learn from, so its bound is taken as it is.
+func (b *Bounds) follow(s steps, now, measured time.Time) {
 	b.Mean = s.highest(s.Point, now.Add(1), b.Order.Until)
-	present := s.mean(measured)
 	b.Floor = b.Mean
-	if upper := s.highest(s.Upper, now.Add(1), b.Order.Until); b.Mean-present > clearRise*(upper-b.Mean) {
+	if upper := s.highest(s.Upper, now.Add(1), b.Order.Until); b.Mean-s.mean(measured) > clearRise*(upper-b.Mean) {
 		b.Floor = upper
 	}
-	b.Floor = max(0, b.Floor-max(0, present-recentPeak))
+	b.Floor = max(0, b.Floor-b.fallen)
+}
+
+// fallen returns how much further than forecast demand has fallen since the last step. A rise that is late is no
+// fall, and a collapse is more likely an outage upstream, after which demand returns at once.
+func (s steps) fallen(measured time.Time, recentPeak float64) float64 {
+	expected := min(s.Last, s.mean(measured))
+	if recentPeak < forecast.Collapsed*expected {
+		return 0
+	}
+	return max(0, expected-recentPeak)
 }
 
 // Bound is a quantile of demand.
@@ -42,8 +52,8 @@ type Bound struct {
 	// Error is the usual distance of demand from Level.
 	Error float64
 
-	// margin is the part of Level that lies above both present demand and the step forecast.
-	margin float64
+	// offset is how far Level lies above the step forecast, or below.
+	offset float64
 	// ceiling is the highest level that the measurements and the step forecast bear out.
 	ceiling float64
 }
@@ -51,20 +61,20 @@ type Bound struct {
 // Shifted returns the bound moved up by so many times its error.
 func (b Bound) Shifted(errors float64) Bound {
 	level := stats.Clamp(b.Level+errors*b.Error, 0, b.ceiling)
-	b.margin += level - b.Level
+	b.offset += level - b.Level
 	b.Level = level
 	return b
 }
 
-// Later returns the bounds to expect some time after now, if the step forecast comes true and the margins stay.
+// Later returns the bounds to expect some time after now, if demand moves as the step forecast does.
 func (b Bounds) Later(now time.Time, after time.Duration, f *forecast.Forecast) Bounds {
 	now = now.Add(after)
 	b.Order.Until = b.Order.Until.Add(after)
 	b.Keep.Until = b.Keep.Until.Add(after)
 	if s := stepsAt(f, now); s.trusted() {
-		b.follow(s, now, now, s.mean(now))
-		b.Order.Level = s.mean(b.Order.Until) + b.Order.margin
-		b.Keep.Level = s.highest(s.Point, now.Add(1), b.Keep.Until) + b.Keep.margin
+		b.follow(s, now, now)
+		b.Order.Level = s.mean(b.Order.Until) + b.Order.offset
+		b.Keep.Level = s.highest(s.Point, now.Add(1), b.Keep.Until) + b.Keep.offset
 	}
 	return b
 }

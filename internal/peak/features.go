@@ -29,9 +29,11 @@ type features [featureCount]float64
 
 // firstWeights are, roughly, the medians of those that are learned on public traces. They add a margin for noise and
 // the rise that is forecast, and move part of the way to the recent mean and the forecast's level.
-func firstWeights() features {
+func firstWeights(quantile float64) features {
+	const logOddsOfDefault = 2.944
+	caution := math.Log(quantile/(1-quantile)) / logOddsOfDefault
 	return features{
-		usualNoise:      0.9,
+		usualNoise:      0.9 * caution,
 		mediumNoise:     0.15,
 		toShortMean:     0.3,
 		aboveLongMean:   0.2,

@@ -15,6 +15,7 @@ import (
 
 const (
 	interval = 15 * time.Second
+	patience = 4 * time.Minute
 	lead     = 2 * time.Minute
 	inHour   = int(time.Hour / interval)
 	inLead   = int(lead / interval)
@@ -27,7 +28,7 @@ func follow(t *testing.T, tracker *Tracker, from, to int, demand func(int) float
 	t.Helper()
 	var all []Bounds
 	for i := from; i < to; i++ {
-		tracker.Observe(Reading{At: at(i), Demand: demand(i)}, interval)
+		tracker.Observe(Reading{At: at(i), Demand: demand(i)}, patience)
 		b, ok := tracker.Forecast(Question{Now: at(i), Lead: lead, PerPod: 1})
 		if !ok {
 			t.Fatalf("there are no bounds after reading %d", i)
@@ -120,9 +121,9 @@ func TestARiseInTheStepForecastSetsTheFloorFromTheFirstReading(t *testing.T) {
 		lead   time.Duration
 		gated  bool
 		want   float64
-	}{{10, 4 * time.Minute, false, 10}, {10, 6 * time.Minute, false, 32}, {4, 6 * time.Minute, false, 26}, {10, 6 * time.Minute, true, 0}} {
+	}{{10, 4 * time.Minute, false, 10}, {10, 6 * time.Minute, false, 32}, {6, 6 * time.Minute, false, 28}, {1, 6 * time.Minute, false, 32}, {10, 6 * time.Minute, true, 0}} {
 		tracker := New(0.95, fixture.Step)
-		tracker.Observe(Reading{At: at(0), Demand: c.demand}, interval)
+		tracker.Observe(Reading{At: at(0), Demand: c.demand}, patience)
 		f.Gated = c.gated
 		if b, _ := tracker.Forecast(Question{Now: at(0), Lead: c.lead, PerPod: 1, Steps: f}); b.Floor != c.want {
 			t.Errorf("%+v: %v", c, b.Floor)
@@ -133,7 +134,7 @@ func TestARiseInTheStepForecastSetsTheFloorFromTheFirstReading(t *testing.T) {
 func TestABreakInTheReadingsEndsTheBoundsAndTeachesNothing(t *testing.T) {
 	tracker := New(0.95, fixture.Step)
 	follow(t, tracker, 0, inHour, noisy(40, 1))
-	if tracker.Observe(Reading{At: at(inHour - 1), Demand: 99}, interval) {
+	if tracker.Observe(Reading{At: at(inHour - 1), Demand: 99}, patience) {
 		t.Error("a reading counts twice")
 	}
 	if _, ok := tracker.Forecast(Question{Now: at(2 * inHour), Lead: lead, PerPod: 1}); ok {
@@ -182,7 +183,7 @@ func TestBoundsAreNumbersNearWhatWasSeenWhateverTheReadings(t *testing.T) {
 			highest = max(highest, demand)
 			for range 30 {
 				now = now.Add(pause)
-				tracker.Observe(Reading{At: now, Demand: demand}, interval)
+				tracker.Observe(Reading{At: now, Demand: demand}, patience)
 				b, _ := tracker.Forecast(Question{Now: now, Lead: lead, PerPod: 1})
 				for _, bound := range []Bound{b.Order, b.Keep} {
 					if !(bound.Level >= 0 && bound.Level <= mostHeadroom*highest) || math.IsNaN(bound.Error) {

@@ -72,13 +72,17 @@ func (r *regression) learn(e *example, outcome float64) {
 	r.fade(e.beats)
 }
 
-// slope is that of the pinball loss, scaled to a variance of one.
+// steepestSlope keeps one miss of a very high quantile from throwing the weights about.
+const steepestSlope = 5
+
+// slope is that of the pinball loss, scaled to a variance of one where that is not too steep.
 func (r *regression) slope(miss float64) float64 {
-	odds := math.Sqrt(r.quantile / (1 - r.quantile))
+	odds := r.quantile / (1 - r.quantile)
+	above := min(math.Sqrt(odds), steepestSlope)
 	if miss < 0 {
-		return -1 / odds
+		return -above / odds
 	}
-	return odds
+	return above
 }
 
 // fade lets each weight become less certain, though never less than it was at first.

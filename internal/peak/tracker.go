@@ -20,8 +20,6 @@ const (
 	LongestLead = 60
 	// An example that spans so many beats teaches half as much.
 	repeatBeats = 15
-	// Readings are broken off if none comes for so many beats beyond two intervals.
-	breakBeats = 3
 	// No bound is more than so many times the higher of the recent peak and the step forecast's bound.
 	mostHeadroom = 1.5
 	// Noise is at least these shares of demand and of one pod, so that a constant load can be measured in it.
@@ -46,17 +44,17 @@ type Tracker struct {
 func New(quantile float64, step time.Duration) *Tracker {
 	return &Tracker{
 		beat:  Beat(step),
-		order: learner{regression: newRegression(quantile, firstWeights())},
-		keep:  learner{regression: newRegression(math.Pow(quantile, keepChances), firstWeights())},
+		order: learner{regression: newRegression(quantile, firstWeights(quantile))},
+		keep:  learner{regression: newRegression(math.Pow(quantile, keepChances), firstWeights(quantile))},
 	}
 }
 
 func (t *Tracker) beats(span time.Duration) float64 { return float64(span) / float64(t.beat) }
 
-// Observe takes a reading, whose demand must be a number. The interval is that at which readings are asked for.
+// Observe takes a reading, whose demand must be a number. Patience is how long the next may take to come.
 // It reports false for a reading that is no newer than the last, which changes nothing.
-func (t *Tracker) Observe(r Reading, interval time.Duration) bool {
-	t.patience = 2*interval + breakBeats*t.beat
+func (t *Tracker) Observe(r Reading, patience time.Duration) bool {
+	t.patience = patience
 	var elapsed time.Duration
 	if len(t.recent) > 0 {
 		elapsed = r.At.Sub(t.recent.latest().At)
@@ -127,7 +125,8 @@ func (t *Tracker) Forecast(q Question) (Bounds, bool) {
 		Keep:  t.bound(&t.keep, e, steps, next, serving.Add(keepBeats*t.beat)),
 	}
 	if steps.trusted() {
-		b.follow(steps, q.Now, latest.At, t.recentPeak())
+		b.fallen = steps.fallen(latest.At, t.recentPeak())
+		b.follow(steps, q.Now, latest.At)
 	}
 	return b, true
 }
@@ -141,16 +140,14 @@ func (t *Tracker) bound(l *learner, e example, steps steps, from, to time.Time) 
 	e.importance /= 1 + t.beats(to.Sub(e.made))/repeatBeats
 	l.remember(e, t.beat)
 
-	expected := e.base
 	highest := t.recentPeak()
 	if steps.Forecast != nil {
 		highest = max(highest, steps.highest(steps.Need, from, to))
 	}
-	if steps.trusted() {
-		expected = max(expected, steps.highest(steps.Point, from, to))
-	}
 	b := Bound{Until: to, Error: l.meanError * e.noise, ceiling: mostHeadroom * highest}
 	b.Level = stats.Clamp(e.base+l.predict(&e.features), 0, b.ceiling)
-	b.margin = max(0, b.Level-expected)
+	if steps.trusted() {
+		b.offset = b.Level - steps.highest(steps.Point, from, to)
+	}
 	return b
 }

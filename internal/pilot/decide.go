@@ -85,7 +85,7 @@ func (p *Pilot) Decide(o Observation) Outcome {
 		m.Trial.Resume(max(o.Replicas, o.Current))
 		m.take(reading)
 		state := m.situation(reading, o.Current)
-		m.lookAhead(&state, reading.Newest, out.situation, p.settings)
+		m.lookAhead(&state, reading.Newest, o.Window, out.situation, p.settings)
 		if state.Raw.Growth.Stopped() {
 			out.Unreachable = m.spec.Name
 		}

@@ -215,3 +215,18 @@ func TestOneWildSampleIsSoonForgotten(t *testing.T) {
 		})
 	}
 }
+
+func TestAMarginDoesNotFeedOnIdleUsage(t *testing.T) {
+	t.Parallel()
+	for _, kind := range []string{"Memory", "CPU"} {
+		for _, load := range []simtest.Load{noisy(0.72, 0.072), noisy(0.5, 0)} {
+			run := simtest.Scenario{
+				Spec:     "{metrics: [{type: " + kind + ", targetUtilization: 100}], maxReplicas: 200}",
+				Workload: sim.Workload{Replicas: 30, Template: sim.Template{Request: 1, Startup: minute, Idle: 0.97}},
+				Load:     load,
+				Length:   12 * hour,
+			}.Run(t)
+			run.RequireReplicas(0, end, 20, 40)
+		}
+	}
+}

@@ -39,6 +39,7 @@ type sensed struct {
 	// queryFull is when the query's windows no longer reach into an outage.
 	queryFull time.Time
 	sensing   Sensing
+	plateau   scaling.Plateau
 }
 
 // learned is what a metric knows apart from its models. Checkpoints store it.
@@ -85,11 +86,13 @@ func (m *metric) updateTarget(census demand.Census) error {
 // take notes a reading.
 func (m *metric) take(r demand.Reading) {
 	m.present = r.Demand(m.Target, m.Baseline, m.present)
-	switch {
-	case r.Settled == 0 || m.Target == 0:
-	case m.spec.Type == v1alpha1.MetricMemory:
+	if r.Settled == 0 || m.Target == 0 {
+		return
+	}
+	m.plateau.Observe(r)
+	if m.spec.Type == v1alpha1.MetricMemory {
 		m.Trial.ObserveMemory(r, m.Target)
-	default:
+	} else {
 		m.Trial.ObserveCPU(r, m.Target)
 	}
 }
@@ -105,7 +108,7 @@ func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
 		Raw:      scaling.Raw{Usage: r.Usage(m.smallestTarget), Target: m.smallestTarget, Capacity: r.Capacity, Growth: m.Trial.Growth},
 		Format:   units.For(m.spec.Name),
 	}
-	s.Raw.OnTrial = m.spec.Type == v1alpha1.MetricMemory && m.Trial.Pods > 0
+	s.Raw.Unproven = m.plateau.Reached() || m.spec.Type == v1alpha1.MetricMemory && m.Trial.Pods > 0
 	if m.Target > 0 && s.PerPod <= 0 { // the spec's own baseline is above the target
 		s.Raw.Growth = scaling.Growth{State: scaling.Futile, Replicas: max(1, current)}
 	}

@@ -17,13 +17,15 @@ const (
 	leastWatch = 2
 	// Without a step forecast it is this many, and a start-up time. One may be on its way that has ordered these pods.
 	unforecastWatch = 15
+	// Readings have broken off if none comes for two intervals and so many beats, or until the last is stale.
+	breakBeats = 3
 	// Demand counts up to so many times what maxReplicas serve, so that an absurd reading is soon forgotten.
 	mostDemand = 2
 )
 
 // lookAhead adds the forecast of peaks to a metric's state, after its reading. That was measured at the given time,
-// or now if that is zero.
-func (m *metric) lookAhead(state *scaling.Metric, measured time.Time, s scaling.Situation, settings *spec.Settings) {
+// or now if that is zero, and is stale after window.
+func (m *metric) lookAhead(state *scaling.Metric, measured time.Time, window time.Duration, s scaling.Situation, settings *spec.Settings) {
 	if !(state.PerPod > 0) {
 		return
 	}
@@ -35,7 +37,8 @@ func (m *metric) lookAhead(state *scaling.Metric, measured time.Time, s scaling.
 	if state.Doubt == "" && !series.IsGap(state.Present) {
 		most := mostDemand * float64(settings.Policy.Max) * state.PerPod
 		reading := peak.Reading{At: measured, Demand: min(state.Present, most)}
-		if m.peaks.Observe(reading, s.Interval) {
+		patience := 2*s.Interval + max(breakBeats*beat, window)
+		if m.peaks.Observe(reading, patience) {
 			m.shadows.Charge(reading, terms)
 		}
 	}

@@ -36,3 +36,12 @@ func TestEitherSourceAloneFollowsDemandUpAndDown(t *testing.T) {
 		})
 	}
 }
+
+func TestRareSamplesDoNotHoldTheCountForEver(t *testing.T) {
+	t.Parallel()
+	timing := withoutMetricsAPI()
+	timing.Scrape = 5 * minute
+	timing.Window = 10 * minute
+	simtest.Scenario{Spec: corePerPod, Timing: timing, Workload: sim.Workload{Replicas: 30}, Past: 8 * hour, Length: 4 * hour}.
+		Run(t).RequireReplicas(3*hour, end, 6, 7)
+}

@@ -12,14 +12,14 @@ type Raw struct {
 	Capacity float64
 	// Growth is what a Trial has found about adding pods.
 	Growth Growth
-	// OnTrial is set while it has yet to show that the pods being added bring relief.
-	OnTrial bool
+	// Unproven is set while the pods being added have not been seen to bring relief.
+	Unproven bool
 }
 
 // grow bounds the wish of a metric by what adding pods has been seen to do.
 func (m Metric) grow(w wish, s Situation, risk float64) wish {
-	if m.Raw.OnTrial { // a margin would feed on the usage of the pods that it adds
-		w = w.atMost(max(s.Current, m.likelyReplicas(s, risk)), m.Name+" use per pod is above its target")
+	if m.Raw.Unproven { // a margin would feed on the usage of the pods that it adds
+		w = w.atMost(max(s.Current, m.likelyReplicas(s, risk)), "more pods have not lowered "+m.Name+" use per pod")
 	}
 	g := m.Raw.Growth
 	switch {

@@ -82,7 +82,7 @@ func TestOneDecision(t *testing.T) {
 		"the minimum":                            {[]Metric{steady(0)}, 2, ByMinReplicas, "minReplicas"},
 		"throttled pods get company":             {[]Metric{using(steady(10), Raw{Growth: Growth{Throttled, 15}})}, 15, NoLimit, "throttled"},
 		"futile growth stops":                    {[]Metric{using(steady(20), Raw{Growth: Growth{Futile, 12}})}, 12, NoLimit, "do not lower"},
-		"growth on trial has no margin":          {[]Metric{using(cpu(12, peaks(15, 15, 0)), Raw{OnTrial: true})}, 12, NoLimit, "no margin"},
+		"growth on trial has no margin":          {[]Metric{using(cpu(12, peaks(15, 15, 0)), Raw{Unproven: true})}, 12, NoLimit, "no margin"},
 		"raw usage stops a scale-down":           {[]Metric{using(steady(3), Raw{Usage: 7.5, Target: 1})}, 8, ScaleDownHeld, "measured cpu use"},
 		"and causes no scale-up":                 {[]Metric{using(steady(3), Raw{Usage: 75, Target: 1})}, 10, ScaleDownHeld, ""},
 	} {

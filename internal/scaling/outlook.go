@@ -14,7 +14,7 @@ type Change struct {
 	Replicas int32
 }
 
-// Outlook returns the changes to expect while the forecasts last, if they stay as they are and come true.
+// Outlook returns the changes to expect while the forecasts last, if demand moves as they say.
 func (d *Decider) Outlook(policy Policy, s Situation, interval time.Duration) []Change {
 	ahead := Decider{wishes: slices.Clone(d.wishes), changes: slices.Clone(d.changes)}
 	s.Metrics = slices.Clone(s.Metrics)
@@ -42,9 +42,17 @@ func (m *Metric) comeTrue(s Situation, before time.Time) bool {
 	if f == nil || f.Index(s.Now.Add(s.Startup+s.Interval)) >= len(f.Need) {
 		return false
 	}
-	step := stats.Clamp(f.Index(s.Now), 0, len(f.Need)-1)
-	m.Present = min(f.Point[step], f.Need[step])
+	expected := func(t time.Time) float64 {
+		step := stats.Clamp(f.Index(t), 0, len(f.Need)-1)
+		return min(f.Point[step], f.Need[step])
+	}
 	m.Doubt = ""
+	switch {
+	case m.Peak == nil || series.IsGap(m.Present):
+		m.Present = expected(s.Now)
+	case !f.Gated:
+		m.Present += expected(s.Now) - expected(before)
+	}
 	if m.Peak != nil {
 		m.Peak = new(m.Peak.Later(before, s.Now.Sub(before), f))
 	}

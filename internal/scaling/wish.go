@@ -68,8 +68,8 @@ func (m Metric) presentWish(s Situation) wish {
 		return wish{}
 	}
 	replicas := toReplicas(m.Present / m.PerPod)
-	if m.Peak != nil {
-		replicas = guard(m.Present/m.PerPod, s.Current)
+	if m.Peak != nil && guard(m.Present/m.PerPod, s.Current) < replicas {
+		return wish{s.Current, fmt.Sprintf("Present %s demand of %s is only just too much for %s", m.Name, m.format(m.Present), pods(s.Current))}
 	}
 	return wish{replicas, fmt.Sprintf("Present %s demand of %s needs %s", m.Name, m.format(m.Present), pods(replicas))}
 }
@@ -82,12 +82,13 @@ func (m Metric) peakWish(s Situation, risk float64) wish {
 	}
 	band := newBand(*b, m.PerPod, risk)
 	replicas := band.from(s.Current)
-	bound := m.format(max(b.Order.Level, b.Floor))
+	level := max(b.Order.Level, b.Floor)
+	bound := m.format(level)
 	switch {
 	case replicas > band.order:
 		return wish{replicas, fmt.Sprintf("Demand for %s may reach %s by %s, so it pays to keep %s",
 			m.Name, m.format(b.Keep.Level), clock(b.Keep.Until), pods(replicas))}
-	case b.Mean == 0:
+	case b.Mean == 0 || level < b.Mean:
 		return wish{replicas, fmt.Sprintf("Recent %s demand with headroom, %s, needs %s", m.Name, bound, pods(replicas))}
 	default:
 		return wish{replicas, fmt.Sprintf("Forecast %s demand by %s is %s, with a bound of %s, which calls for %s",

@@ -33,11 +33,16 @@ func minuteBefore(t time.Time) time.Time { return t.Add(-1).Truncate(time.Minute
 
 func minuteOf(t time.Time) int { return t.UTC().Minute() }
 
-// observe takes a reading that is newer than the others.
+// observe takes a reading. One from long before the newest minute shows that the clock was wrong, and ends the memory.
 func (m *minutes) observe(r Reading) {
 	minute := minuteBefore(r.At)
-	if passed := int(min(minute.Sub(m.newest)/time.Minute, minutesKept)); passed != 0 {
-		m.begin(minute, passed)
+	switch passed := minute.Sub(m.newest) / time.Minute; {
+	case passed > 0:
+		m.begin(minute, int(min(passed, minutesKept)))
+	case passed < -minutesInHour:
+		m.begin(minute, minutesKept)
+	case passed < 0:
+		return
 	}
 	m.readings++
 	mean := &m.means[len(m.means)-1]
@@ -49,9 +54,6 @@ func (m *minutes) observe(r Reading) {
 
 // begin opens a new minute, so many after the newest.
 func (m *minutes) begin(minute time.Time, passed int) {
-	if passed < 0 { // the clock was wrong
-		passed = minutesKept
-	}
 	m.means = slices.Delete(m.means, 0, max(0, len(m.means)+passed-minutesKept))
 	for range passed {
 		m.means = append(m.means, float32(series.Gap()))

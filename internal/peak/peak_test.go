@@ -194,3 +194,31 @@ func TestBoundsAreNumbersNearWhatWasSeenWhateverTheReadings(t *testing.T) {
 		}
 	})
 }
+
+func TestARegressionStaysSoundForAYear(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	r := newRegression(0.95, features{})
+	for range 365 * 1440 {
+		e := example{noise: 1, beats: 1, importance: 1}
+		for i := range e.features {
+			e.features[i] = random.NormFloat64()
+		}
+		e.features[usualNoise] = 1
+		r.learn(&e, 2*e.features[toShortMean]+random.NormFloat64())
+	}
+	fixture.Near(t, "the weight of a feature", r.weights[toShortMean], 2, 0.2)
+	fixture.Near(t, "the margin", r.weights[usualNoise], 1.645, 0.2)
+}
+
+func TestAReadingFromJustBeforeACheckpointCostsNoMinutes(t *testing.T) {
+	first := New(0.95, fixture.Step)
+	follow(t, first, 0, inHour, noisy(40, 1))
+	second := New(0.95, fixture.Step)
+	if _, err := second.Restore(*first.Stored()); err != nil {
+		t.Fatal(err)
+	}
+	follow(t, second, inHour-8, inHour, noisy(40, 1))
+	if got := second.minutes.dayBefore(at(24*inHour+1), at(25*inHour-1)); len(got) != 60 {
+		t.Errorf("%d minutes are left", len(got))
+	}
+}

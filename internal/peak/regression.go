@@ -67,7 +67,10 @@ func (r *regression) learn(e *example, outcome float64) {
 	}
 	floats.AddScaled(r.weights[:], step, direction[:])
 	for i := range r.uncertainty {
-		floats.AddScaled(r.uncertainty[i][:], -gain*direction[i], direction[:])
+		for j := range r.uncertainty[i] {
+			// In this order the matrix stays exactly symmetric. Fading would only enlarge an asymmetry.
+			r.uncertainty[i][j] -= gain * (direction[i] * direction[j])
+		}
 	}
 	r.fade(e.beats)
 }

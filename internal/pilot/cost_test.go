@@ -117,23 +117,6 @@ func TestAScaleDownWindowIsObeyedOnTopOfWhatIsWorthKeeping(t *testing.T) {
 	run.RequireReplicas(2*hour+10*minute, end, 4, 4)
 }
 
-func TestWhatReadingsHaveTaughtOutlivesARestart(t *testing.T) {
-	t.Parallel()
-	before := simtest.Scenario{Spec: corePerPod, Load: noisy(30, 4), Workload: sim.Workload{Replicas: 36}, Length: 12 * hour}.Run(t)
-	restarted := newPilot(t, corePerPod)
-	if err := restarted.Restore(checkpointOf(t, before.Pilot)); err != nil {
-		t.Fatal(err)
-	}
-	// A few calm minutes are no reason to give up the margin.
-	simtest.Scenario{
-		Pilot:    restarted,
-		Start:    before.At(end).At.Add(15 * time.Second),
-		Load:     simtest.Steady(30),
-		Workload: sim.Workload{Replicas: 37},
-		Length:   5 * minute,
-	}.Run(t).RequireReplicas(0, end, 35, 39)
-}
-
 func TestACalmLoadDoesNotFlapAtAHighQuantile(t *testing.T) {
 	t.Parallel()
 	run := simtest.Scenario{

@@ -35,6 +35,16 @@ func readCheckpoint(t *testing.T, path string) (checkpoint v1alpha1.ForecastChec
 }
 
 // Release d3434eb wrote this checkpoint. It had taken six rollouts of 40 pods for a baseline of 0.14 cores.
+// freshAndGolden returns the pilot's checkpoint, and the one that a release wrote for the same scenario.
+func freshAndGolden(t *testing.T, p *pilot.Pilot, path string) []v1alpha1.ForecastCheckpointSpec {
+	t.Helper()
+	if _, err := os.Stat(path); err != nil && *writeGolden {
+		text, err := yaml.Marshal(checkpointOf(t, p))
+		must(t, errors.Join(err, os.WriteFile(path, text, 0o644)))
+	}
+	return []v1alpha1.ForecastCheckpointSpec{checkpointOf(t, p), readCheckpoint(t, path)}
+}
+
 func TestAWrongBaselineInACheckpointIsNotBelieved(t *testing.T) {
 	t.Parallel()
 	checkpoint := readCheckpoint(t, "testdata/v1-wrong-baseline.yaml")
@@ -63,14 +73,7 @@ func TestWhatWasLearnedFromScalingSurvivesARestart(t *testing.T) {
 		Load:     func(elapsed time.Duration) float64 { return gibibyte * (4 + 2*math.Sin(elapsed.Hours())) },
 		Length:   day,
 	}.Run(t).Pilot
-	const path = "testdata/v1-learned-from-scaling.yaml"
-	if _, err := os.Stat(path); err != nil && *writeGolden {
-		text, err := yaml.Marshal(checkpointOf(t, before))
-		if err = errors.Join(err, os.WriteFile(path, text, 0o644)); err != nil {
-			t.Fatal(err)
-		}
-	}
-	for _, checkpoint := range []v1alpha1.ForecastCheckpointSpec{checkpointOf(t, before), readCheckpoint(t, path)} {
+	for _, checkpoint := range freshAndGolden(t, before, "testdata/v1-learned-from-scaling.yaml") {
 		after := restored(t, fields, checkpoint)
 		fixture.Near(t, "the baseline in GiB", after.Views()[0].Baseline/gibibyte, 0.35, 0.06)
 		if after.Startup() != 5*minute {
@@ -112,5 +115,20 @@ func TestThrottlingInACheckpointOrdersNoPodsWithoutAReading(t *testing.T) {
 	})
 	if got.Replicas != 5 {
 		t.Error(got.Reason)
+	}
+}
+
+func TestWhatReadingsHaveTaughtOutlivesARestart(t *testing.T) {
+	t.Parallel()
+	before := simtest.Scenario{Spec: corePerPod, Load: noisy(30, 4), Workload: sim.Workload{Replicas: 36}, Length: 12 * hour}.Run(t)
+	for _, checkpoint := range freshAndGolden(t, before.Pilot, "testdata/v1-peaks.yaml") {
+		// A few calm minutes are no reason to give up the margin.
+		simtest.Scenario{
+			Pilot:    restored(t, corePerPod, checkpoint),
+			Start:    before.At(end).At.Add(15 * time.Second),
+			Load:     simtest.Steady(30),
+			Workload: sim.Workload{Replicas: 37},
+			Length:   5 * minute,
+		}.Run(t).RequireReplicas(0, end, 35, 39)
 	}
 }

@@ -84,7 +84,7 @@ func (p *pass) startLearning(ctx context.Context) error {
 }
 
 const (
-	crashed    = "The operator failed on this workload, and will try again; its log has the cause."
+	crashed      = "The operator failed on this workload, and will try again; its log has the cause."
 	reactiveOnly = "Meanwhile replicas follow present demand, at first only upward."
 )
 

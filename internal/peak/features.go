@@ -3,6 +3,8 @@ package peak
 import (
 	"math"
 	"time"
+
+	"github.com/foresail-dev/foresail/internal/stats"
 )
 
 // The features of a regression. All are amounts of demand, and their weighted sum is added to the latest reading.
@@ -67,16 +69,21 @@ func (t *Tracker) describe(noise float64) features {
 
 func (t *Tracker) recentPeak() float64 { return t.recent.within(recentPeakBeats * t.beat).highest() }
 
+// minutesInStep is how many times higher a burst of one minute is than it looks in the mean of a usual step.
+const minutesInStep = 5
+
 // describeSpan adds the features of the readings from one time to another.
 func (t *Tracker) describeSpan(x *features, noise float64, steps steps, from, to time.Time) {
 	latest := t.recent.latest()
 	// Over a longer time demand strays further, though less than a random walk would.
 	x[usualNoise] = noise * math.Sqrt(math.Sqrt(t.beats(to.Sub(latest.At))+0.5))
 	x[hourlyRise] = t.minutes.hourlyExcess(from, to) - x[hourlyNow]
-	x[riseYesterday] = t.minutes.riseYesterday(latest.At, from, to)
 	if steps.trusted() {
 		x[toForecastAhead] = steps.smoothPeak(from, to) - latest.Demand
 		x[toForecastNow] = steps.smooth(latest.At) - latest.Demand
 		x[forecastMargin] = steps.margin(to)
+		// Yesterday counts only as far as the step forecast bears it out, so that an incident has no echo.
+		credible := minutesInStep * (math.Abs(x[toForecastAhead]-x[toForecastNow]) + x[forecastMargin])
+		x[riseYesterday] = stats.Clamp(t.minutes.riseYesterday(latest.At, from, to), -credible, credible)
 	}
 }

@@ -41,7 +41,7 @@ func judge(ticks []simtest.Tick, perPod float64) (cost, starved float64) {
 		need := math.Ceil(tick.Load / perPod)
 		paid += float64(tick.Replicas)
 		needed += need
-		if float64(tick.Ready) < 0.9*need {
+		if float64(tick.Ready) < 0.9*tick.Load/perPod {
 			starved += 1 / float64(len(ticks))
 		}
 	}
@@ -75,7 +75,7 @@ func TestOverWeeksItNeitherRatchetsUpNorStaysStarved(t *testing.T) {
 			before, _ := judge(ticks[week:2*week], perPod)
 			cost, starved := judge(ticks[2*week:], perPod)
 			t.Logf("it pays for %.2f times the pods needed, and is starved %.2f%% of the time", cost, 100*starved)
-			if cost > 1.35 || cost > 1.05*before || starved > 0.02 {
+			if cost > 1.35 || cost > 1.05*before || starved > 0.01 {
 				t.Errorf("in the week before, it paid for %.2f times", before)
 			}
 		})

@@ -53,7 +53,7 @@ func TestAStuckRolloutKeepsEnoughPodsServing(t *testing.T) {
 // scaled away, and the late samples of those that are left still show no load.
 func TestSamplesFromBeforeThePodsServedAgainAllowNoScaleDown(t *testing.T) {
 	t.Parallel()
-	timing := sim.DefaultTiming()
+	timing := withoutMetricsAPI()
 	timing.Lag = 75 * time.Second
 	simtest.Scenario{
 		Spec:     "metrics: [{type: CPU, targetUtilization: 50}]",

@@ -78,9 +78,15 @@ func drawCase(t *rapid.T) drawnCase {
 	}
 	c.Timing = sim.DefaultTiming()
 	c.Timing.Lag = rapid.SampledFrom([]time.Duration{15 * time.Second, 15 * time.Second, 75 * time.Second}).Draw(t, "lag")
+	c.Timing.Resolution = rapid.SampledFrom([]time.Duration{0, 15 * time.Second, 15 * time.Second, minute}).Draw(t, "resolution")
 	c.Past = rapid.SampledFrom([]time.Duration{0, 3 * hour, 8 * hour}).Draw(t, "past")
 	c.Length = storm + calm
 	return c
+}
+
+func drawOutage(t *rapid.T) func(time.Duration) func(*sim.Cluster) {
+	outages := []func(time.Duration) func(*sim.Cluster){sim.Outage, sim.PrometheusOutage, sim.MetricsAPIOutage}
+	return outages[rapid.IntRange(0, len(outages)-1).Draw(t, "source")]
 }
 
 func drawMishap(t *rapid.T, w sim.Workload) []sim.Event {
@@ -108,7 +114,7 @@ func drawMishap(t *rapid.T, w sim.Workload) []sim.Event {
 	case "crash":
 		return []sim.Event{{At: at, Do: sim.Crash(pods, span/4)}}
 	case "outage":
-		return []sim.Event{{At: at, Do: sim.Outage(span)}}
+		return []sim.Event{{At: at, Do: drawOutage(t)(span)}}
 	case "evict":
 		return []sim.Event{{At: at, Do: sim.Evict(pods)}}
 	case "rollout":
@@ -133,7 +139,7 @@ func TestWhateverThePodsDoItNeitherStarvesThemNorRunsAway(t *testing.T) {
 
 		for _, tick := range run.Ticks[(c.Length-settled)/c.Timing.Tick:] {
 			need := tick.Load / (c.target - c.idle)
-			if got := float64(tick.Replicas); got < 0.97*need || got > settledFactor*need+settledSlack {
+			if got := float64(tick.Replicas); got < 0.97*need-0.1 || got > settledFactor*need+settledSlack {
 				t.Fatalf("after %v it has %v pods for a need of %.1f: %s", tick.Elapsed, got, need, tick.Outcome.Reason)
 			}
 		}

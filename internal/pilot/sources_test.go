@@ -45,3 +45,15 @@ func TestRareSamplesDoNotHoldTheCountForEver(t *testing.T) {
 	simtest.Scenario{Spec: corePerPod, Timing: timing, Workload: sim.Workload{Replicas: 30}, Past: 8 * hour, Length: 4 * hour}.
 		Run(t).RequireReplicas(3*hour, end, 6, 7)
 }
+
+func TestAFlappingMetricsAPIDoesNotMoveTheCount(t *testing.T) {
+	t.Parallel()
+	run := simtest.Scenario{
+		Load:   simtest.Steady(5.5).Then(hour, simtest.Steady(4.5)),
+		Events: []sim.Event{{Every: 150 * time.Second, Do: sim.MetricsAPIOutage(minute)}},
+		Past:   8 * hour,
+		Length: 3 * hour,
+	}.Run(t)
+	run.RequireReplicas(0, hour, 6, 6)
+	run.RequireReplicas(2*hour, end, 5, 5)
+}

@@ -37,9 +37,9 @@ func (b *Bounds) follow(s steps, now, measured time.Time) {
 
 // fallen returns how much further than forecast demand has fallen since the last step. A rise that is late is no
 // fall, and a collapse is more likely an outage upstream, after which demand returns at once.
-func (s steps) fallen(measured time.Time, recentPeak float64) float64 {
-	expected := min(s.Last, s.mean(measured))
-	if recentPeak < forecast.Collapsed*expected {
+func (s steps) fallen(latest Reading, recentPeak float64) float64 {
+	expected := min(s.Last, s.mean(latest.At))
+	if latest.Demand < forecast.Collapsed*expected {
 		return 0
 	}
 	return max(0, expected-recentPeak)

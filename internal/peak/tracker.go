@@ -125,7 +125,7 @@ func (t *Tracker) Forecast(q Question) (Bounds, bool) {
 		Keep:  t.bound(&t.keep, e, steps, next, serving.Add(keepBeats*t.beat)),
 	}
 	if steps.trusted() {
-		b.fallen = steps.fallen(latest.At, t.recentPeak())
+		b.fallen = steps.fallen(latest, t.recentPeak())
 		b.follow(steps, q.Now, latest.At)
 	}
 	return b, true

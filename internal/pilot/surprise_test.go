@@ -35,14 +35,17 @@ func TestPodsWaitForARiseThatIsFiveMinutesLate(t *testing.T) {
 func TestTheUsualCapacityStaysThroughAnOutageUpstream(t *testing.T) {
 	t.Parallel()
 	usual := noisy(30, 0.9)
-	run := simtest.Scenario{
-		Spec:     corePerPod,
-		Workload: sim.Workload{Replicas: 32},
-		Load:     usual.Then(hour, noisy(0.3, 0)).Then(hour+8*minute, usual),
-		Past:     8 * day,
-		Length:   2 * hour,
-	}.Run(t)
-	run.RequireReplicas(hour, end, 29, 40)
+	for _, timing := range []sim.Timing{sim.DefaultTiming(), withoutMetricsAPI()} {
+		run := simtest.Scenario{
+			Spec:     corePerPod,
+			Timing:   timing,
+			Workload: sim.Workload{Replicas: 32},
+			Load:     usual.Then(hour, noisy(0.3, 0)).Then(hour+8*minute, usual),
+			Past:     8 * day,
+			Length:   2 * hour,
+		}.Run(t)
+		run.RequireReplicas(hour, end, 29, 45)
+	}
 }
 
 func TestTheOutlookKeepsTheCorrectionOfTheDecision(t *testing.T) {

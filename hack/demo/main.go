@@ -27,7 +27,9 @@ func main() {
 	column := flag.String("column", "", "column of that file")
 	keep := flag.Bool("keep", false, "keep the cluster up until interrupted")
 	flag.Parse()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+	// A closed output must not skip the clean-up. Nor can SIGPIPE end the run, since any broken connection raises it.
+	signal.Ignore(syscall.SIGPIPE)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	err := run(ctx, *path, *column, *keep)
 	interrupted := ctx.Err() != nil
 	if stop(); err != nil && !interrupted {

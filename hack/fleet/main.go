@@ -47,7 +47,9 @@ func main() {
 	flag.DurationVar(&b.steadyFor, "steady", step, "how long to watch the steady load; less than a step misjudges what is done once a step")
 	flag.DurationVar(&b.neighbour, "neighbour", 0, "if set, run for so long beside a namespace of the most expensive specs instead")
 	flag.Parse()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+	// A closed output must not skip the clean-up. Nor can SIGPIPE end the run, since any broken connection raises it.
+	signal.Ignore(syscall.SIGPIPE)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	err := b.run(ctx)
 	cancel()

@@ -75,7 +75,9 @@ func (u Usage) measure(resource corev1.ResourceName, c Container, since, now tim
 	return measurement{}, false
 }
 
-// measureMemory leaves out a pod that has only just become ready, and has yet to take its share.
+// measureMemory takes a sample to be of the quarter of a window before it, since a pod that has only just begun to
+// serve, or to serve again, has yet to take its share.
 func measureMemory(s Sample, since time.Time, window time.Duration) (measurement, bool) {
-	return measurement{amount: s.Value, from: s.At, to: s.At}, s.At.Sub(since) >= window/4
+	from := s.At.Add(-window / 4)
+	return measurement{amount: s.Value, from: from, to: s.At}, !from.Before(since)
 }

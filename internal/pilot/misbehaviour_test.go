@@ -207,3 +207,16 @@ func TestPodsInACrashLoopAreReportedAndCountOnce(t *testing.T) {
 		t.Error("they are not reported")
 	}
 }
+
+// Four pods carry the load while the others fail their probes. They are scaled away as the others come back, whose
+// first samples still show no load.
+func TestMemoryFromJustAfterThePodsServedAgainAllowsNoScaleDown(t *testing.T) {
+	t.Parallel()
+	simtest.Scenario{
+		Spec:     "metrics: [{type: Memory, targetUtilization: 50}]",
+		Workload: sim.Workload{Replicas: 21, Template: sim.Template{Request: 1}},
+		Load:     simtest.Steady(5.08),
+		Events:   []sim.Event{{At: 13*minute + 30*time.Second, Do: sim.Unready(17, 8*minute)}},
+		Length:   30 * minute,
+	}.Run(t).RequireReplicas(0, end, 11, 30)
+}

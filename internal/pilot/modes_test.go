@@ -33,7 +33,8 @@ func TestAnotherAutoscalersGrowthIsNoTestOfOurs(t *testing.T) {
 			t.Fatalf("at %d pods: %s", pods, got.Reason)
 		}
 	}
-	if got := p.Decide(watched(now.Add(hour), 5, 950)); got.Replicas != 6 {
+	p.Decide(watched(now.Add(hour), 5, 950)) // the pods that have just gone still count
+	if got := p.Decide(watched(now.Add(hour+minute), 5, 950)); got.Replicas != 6 {
 		t.Error(got.Reason)
 	}
 }

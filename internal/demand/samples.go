@@ -20,21 +20,6 @@ type Usage map[Container][]Sample
 
 func (Usage) name() string { return "Prometheus" }
 
-// Newest returns the time of the newest sample of any pod that counts, or zero.
-func (s Selection) Newest(census Census, usage Usage) (newest time.Time) {
-	var containers []grant
-	for _, m := range census.members {
-		containers = s.appendContainers(containers[:0], m.pod)
-		for _, c := range containers {
-			samples := usage[Container{Pod: m.pod.Name, Name: c.name}]
-			if n := len(samples); n > 0 && samples[n-1].At.After(newest) {
-				newest = samples[n-1].At
-			}
-		}
-	}
-	return newest
-}
-
 // UsageSpan returns how far back the samples of a reading must reach, given the window after which one is stale.
 func UsageSpan(resource corev1.ResourceName, window time.Duration) time.Duration {
 	if resource == corev1.ResourceCPU {

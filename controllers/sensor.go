@@ -34,9 +34,8 @@ func newSensor(
 	query func(context.Context, usageKey) (demand.Usage, error),
 ) *sensor {
 	s := &sensor{
-		usage: history.NewPoller(o.pace(), query),
-		// An answer must not go stale while it waits to be needed.
-		standbyInterval: max(o.Interval, min(o.pace(), o.Prometheus.RateWindow/4)),
+		usage:           history.NewPoller(o.pace(), query),
+		standbyInterval: pilot.StandbyInterval(o.Interval, o.Prometheus.RateWindow),
 	}
 	if o.MetricsAPI {
 		s.snapshots = history.NewPoller(o.Interval, list)

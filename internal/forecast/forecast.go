@@ -30,3 +30,6 @@ func (f *Forecast) Time(i int) time.Time { return f.Origin.Add(time.Duration(i+1
 func (f *Forecast) Index(t time.Time) int {
 	return series.Series{Start: f.Time(0), Step: f.Step}.Index(t)
 }
+
+// Reaches reports whether the forecast, which may be nil, has not run out by t.
+func (f *Forecast) Reaches(t time.Time) bool { return f != nil && f.Index(t) < len(f.Need) }

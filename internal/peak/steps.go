@@ -14,7 +14,7 @@ type steps struct{ *forecast.Forecast }
 
 // stepsAt leaves out a forecast that has run out, or is no number.
 func stepsAt(f *forecast.Forecast, now time.Time) steps {
-	if f == nil || f.Index(now) >= len(f.Point) {
+	if !f.Reaches(now) {
 		return steps{}
 	}
 	for _, values := range [][]float64{f.Point, f.Upper, f.Need} {

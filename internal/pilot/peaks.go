@@ -52,9 +52,8 @@ func (m *metric) lookAhead(state *scaling.Metric, measured time.Time, window tim
 // tooSoon returns why demand has not been watched for long enough to scale down, if so.
 func (m *metric) tooSoon(s scaling.Situation, beat time.Duration) string {
 	watched := m.peaks.Watched()
-	f := m.forecaster.Forecast()
 	switch {
-	case (f == nil || f.Index(s.Now) >= len(f.Need)) && watched < unforecastWatch*beat+s.Startup:
+	case !m.forecaster.Forecast().Reaches(s.Now) && watched < unforecastWatch*beat+s.Startup:
 		return "there is no forecast of " + m.spec.Name
 	case watched < leastWatch*beat:
 		return fmt.Sprintf("readings of %s have only just begun", m.spec.Name)

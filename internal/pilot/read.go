@@ -2,6 +2,7 @@ package pilot
 
 import (
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
@@ -19,12 +20,12 @@ func (m *metric) read(in Input, census demand.Census, timing demand.Timing) dema
 	}
 	selection := Selection(m.spec)
 	m.newestSample = selection.Newest(census, in.Usage)
-	fromPrometheus := func() demand.Reading {
+	fromPrometheus := sync.OnceValue(func() demand.Reading {
 		if in.Failed {
 			return demand.Unknown(noAnswer)
 		}
 		return selection.Read(census, in.Usage, timing)
-	}
+	})
 	if in.Snapshot == nil {
 		return m.chosen(FromPrometheus, fromPrometheus())
 	}

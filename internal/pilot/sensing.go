@@ -1,5 +1,7 @@
 package pilot
 
+import "time"
+
 // Source names where present demand comes from. The values suit a metric label.
 type Source string
 
@@ -25,4 +27,10 @@ func (p *Pilot) Sensings() []Sensing {
 		sensings[i] = m.sensing
 	}
 	return sensings
+}
+
+// StandbyInterval is the time between queries to Prometheus while the metrics API answers. It is up to two intervals,
+// and so short that an answer does not go stale while it waits to be needed.
+func StandbyInterval(interval, window time.Duration) time.Duration {
+	return max(interval, min(2*interval, 30*time.Second, window/4))
 }

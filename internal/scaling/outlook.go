@@ -39,7 +39,7 @@ func (d *Decider) Outlook(policy Policy, s Situation, interval time.Duration) []
 // comeTrue replaces what was known before by what is forecast for s.Now. It reports false past the forecast's end.
 func (m *Metric) comeTrue(s Situation, before time.Time) bool {
 	f := m.Forecast
-	if f == nil || f.Index(s.Now.Add(s.Startup+s.Interval)) >= len(f.Need) {
+	if !f.Reaches(s.Now.Add(s.Startup + s.Interval)) {
 		return false
 	}
 	expected := func(t time.Time) float64 {

@@ -94,9 +94,9 @@ func (o *Operator) decide(c *Cluster) {
 	c.Scale(outcome.Replicas)
 }
 
-// pollUsage asks Prometheus at every other decision while it is only the fallback.
+// pollUsage asks Prometheus less often while it is only the fallback.
 func (o *Operator) pollUsage(c *Cluster, fallback bool) demand.Usage {
-	if !fallback || c.now.Sub(o.polled) > c.timing.Interval {
+	if !fallback || c.now.Sub(o.polled) >= pilot.StandbyInterval(c.timing.Interval, c.timing.Window) {
 		o.usage = c.store.usage(c.now, demand.UsageSpan(c.workload.Resource, c.timing.Window))
 		o.polled = c.now
 	}

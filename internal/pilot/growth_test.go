@@ -36,6 +36,46 @@ func TestThrottledPodsGetCompanyAndKeepItEvenIfTheirLimitIsUnderTheTarget(t *tes
 	}.Run(t).RequireReplicas(90*minute, end, 27, 30)
 }
 
+func TestPodsNearTheirLimitAreNotOrderedAndTakenBackOverAndOver(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		load   simtest.Load
+		events []sim.Event
+	}{
+		"noise":           {load: noisy(17, 0.7)},
+		"one pod flaps":   {simtest.Steady(17.24), []sim.Event{{Every: 90 * time.Second, Do: sim.Unready(1, 30*time.Second)}}},
+		"two flap slowly": {simtest.Steady(17.24), []sim.Event{{Every: 6 * minute, Do: sim.Unready(2, 2*minute)}}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			run := simtest.Scenario{
+				Workload: sim.Workload{Template: sim.Template{Request: 1, Limit: 1, Startup: 3 * minute}, Replicas: 32},
+				Load:     c.load,
+				Events:   c.events,
+				Past:     3 * hour,
+				Length:   8 * hour,
+			}.Run(t)
+			var starts int32
+			for i, next := range run.Ticks[1:] {
+				starts += max(0, next.Replicas-run.Ticks[i].Replicas)
+			}
+			if cost, _ := judge(run.Ticks[len(run.Ticks)/2:], 1); starts > 80 || cost > 1.2 {
+				t.Errorf("in eight hours it starts %d pods, and settles at %.2f times the need", starts, cost)
+			}
+		})
+	}
+}
+
+func TestPodsThatIdleNearTheirLimitAreNotAddedWithoutEnd(t *testing.T) {
+	t.Parallel()
+	pod := sim.Template{Request: 1, Limit: 1, Idle: 0.92, Startup: minute}
+	simtest.Scenario{
+		Workload: sim.Workload{Template: pod, Replicas: 10},
+		Load:     simtest.Steady(0.01),
+		Length:   day,
+	}.Run(t).RequireReplicas(0, end, 10, 14)
+}
+
 func TestThrottledPodsGetCompanyWhileOthersComeAndGo(t *testing.T) {
 	t.Parallel()
 	for name, event := range map[string]sim.Event{

@@ -40,6 +40,8 @@ type sensed struct {
 	queryFull time.Time
 	sensing   Sensing
 	plateau   scaling.Plateau
+	// capacity is the usage at which a pod nears its CPU limit, or zero.
+	capacity float64
 }
 
 // learned is what a metric knows apart from its models. Checkpoints store it.
@@ -90,6 +92,7 @@ func (m *metric) take(r demand.Reading) {
 		return
 	}
 	m.plateau.Observe(r)
+	m.capacity = r.Capacity
 	if m.spec.Type == v1alpha1.MetricMemory {
 		m.Trial.ObserveMemory(r, m.Target)
 	} else {
@@ -97,11 +100,25 @@ func (m *metric) take(r demand.Reading) {
 	}
 }
 
+// leastServed is the share of its target that a CPU limit leaves to a pod. A limit far under the target may not be
+// that of the load, and is left to the Trial.
+const leastServed = 0.8
+
+// perPod returns the demand that one pod serves. It stays clear of the CPU limit, where noise would pass for
+// throttling, unless more pods have been seen not to help.
+func (m *metric) perPod() float64 {
+	atTarget := m.Target - m.Baseline
+	if m.capacity == 0 || m.plateau.Reached() || m.Trial.Growth.Stopped() {
+		return atTarget
+	}
+	return min(atTarget, max(m.capacity-m.Baseline, leastServed*atTarget))
+}
+
 // situation returns what the decision needs to know, after the reading has been taken.
 func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
 	s := scaling.Metric{
 		Name:     m.spec.Name,
-		PerPod:   m.Target - m.Baseline,
+		PerPod:   m.perPod(),
 		Present:  m.present,
 		Forecast: m.forecaster.Forecast(),
 		Doubt:    cmp.Or(r.Missing, r.Settling),

@@ -20,6 +20,13 @@ const (
 	podStartup = 20 * time.Second
 	// The rise comes on the first full minute after leadIn, and the demo ends aftermath later.
 	leadIn, aftermath = 120 * time.Second, 80 * time.Second
+
+	// These are shorter than in a cluster, to keep the demo short.
+	scrapeInterval   = 2 * time.Second
+	decisionInterval = 5 * time.Second
+	rateWindow       = 16 * time.Second
+
+	sampleForecast = "config/samples/workloadforecast.yaml"
 )
 
 func main() {
@@ -49,14 +56,14 @@ func run(ctx context.Context, path, column string, keep bool) (err error) {
 		fmt.Printf("This demo replays %s, scaled to %.1f cores and moved in time.\n", path, peakCores)
 	}
 	fmt.Println("Starting etcd, kube-apiserver, kube-controller-manager and Prometheus. Only the nodes are simulated.")
-	rise := series.Align(time.Now().Add(leadIn), time.Minute).Add(time.Minute)
-	l.riseAt(rise)
-	c, err := cluster.Start(ctx, 2*time.Second)
+	c, err := cluster.Start(ctx, scrapeInterval)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, c.Stop()) }()
 
+	l.schedule(time.Now())
+	rise := l.riseTime()
 	operator, err := deploy(ctx, c, l)
 	if err != nil {
 		return err
@@ -66,11 +73,15 @@ func run(ctx context.Context, path, column string, keep bool) (err error) {
 		c.Kubeconfig, c.Prometheus.URL)
 	fmt.Printf("Demand will rise at %s. A pod takes %s to start, and should serve %.1f cores.\n\n", rise.Format(time.TimeOnly), podStartup, coresPerPod)
 
-	w := &watcher{cluster: c, load: l, rise: rise}
+	w := &watcher{cluster: c, outcome: outcome{load: l}}
 	if err := w.follow(ctx, rise.Add(aftermath)); err != nil {
 		return fmt.Errorf("%w\n%s", err, operator.Log())
 	}
-	w.summarise()
+	fmt.Printf("\n%s\n", w.outcome)
+	// Nothing says that the rise in a user's trace can be foreseen.
+	if path == "" && w.late() {
+		return errors.New("the pods were late")
+	}
 	if !keep {
 		return nil
 	}
@@ -85,7 +96,7 @@ func deploy(ctx context.Context, c *cluster.Cluster, l *load) (*cluster.Operator
 	}
 	app := &cluster.App{Namespace: "default", Name: "web", Startup: podStartup, Cores: l.cores}
 	c.Nodes.Add(app)
-	for _, manifest := range []string{"config/samples/deployment.yaml", "config/samples/workloadforecast.yaml"} {
+	for _, manifest := range []string{"config/samples/deployment.yaml", sampleForecast} {
 		out, err := c.Kubectl(ctx, "", "apply", "-f", manifest)
 		if err != nil {
 			return nil, err
@@ -98,5 +109,5 @@ func deploy(ctx context.Context, c *cluster.Cluster, l *load) (*cluster.Operator
 		return nil, err
 	}
 	return c.RunOperator(filepath.Join(cluster.Root(), "bin", "foresail"), kubeconfig,
-		"run", "--prometheus-url="+c.Prometheus.URL, "--interval=5s", "--rate-window=16s")
+		"run", "--prometheus-url="+c.Prometheus.URL, "--interval="+decisionInterval.String(), "--rate-window="+rateWindow.String())
 }

@@ -12,7 +12,7 @@ import (
 // Removal knows which pods a scale-down takes. The zero value knows of no pods.
 type Removal struct {
 	replicas, serving int32
-	// lapsed is the most pods that have lately failed readiness at once, and unready counts all that do not serve.
+	// lapsed counts the pods that count and do not serve, and unready all that do not serve.
 	lapsed, unready int32
 	// replicaSets is for a Deployment, and ordinals has those of a StatefulSet's serving pods, in rising order.
 	replicaSets []replicaSet

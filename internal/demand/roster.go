@@ -55,13 +55,7 @@ type Roster struct {
 	pods    map[string]*sighting
 	earlier []headcount
 	latest  headcount
-	// mostLapsed is the most pods that have lately failed readiness at once, last at lapsedAt.
-	mostLapsed int32
-	lapsedAt   time.Time
 }
-
-// lapseMemory is how long a pod that has recovered from failing readiness is expected to fail again.
-const lapseMemory = 10 * time.Minute
 
 // sighting is what is known of one pod.
 type sighting struct {
@@ -97,7 +91,7 @@ func (r *Roster) Update(now time.Time, replicas int32, pods []Pod, span time.Dur
 		census.Removal.add(pod, ready)
 	}
 	census.Removal.replicas = replicas
-	census.Removal.lapsed = r.noteLapsed(now, census.Counted()-census.Serving)
+	census.Removal.lapsed = census.Counted() - census.Serving
 	census.earlier = r.noteHeadcount(now, census.Serving, span)
 	r.forgetDeparted(now)
 	return census
@@ -123,14 +117,6 @@ func (r *Roster) sight(pod *Pod, now time.Time) (seen *sighting, isNew bool) {
 		}
 	}
 	return seen, isNew
-}
-
-func (r *Roster) noteLapsed(now time.Time, lapsed int32) (most int32) {
-	if lapsed >= r.mostLapsed || now.Sub(r.lapsedAt) > lapseMemory {
-		r.mostLapsed = lapsed
-		r.lapsedAt = now
-	}
-	return r.mostLapsed
 }
 
 func (r *Roster) noteHeadcount(now time.Time, serving int32, span time.Duration) []headcount {

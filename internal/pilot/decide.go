@@ -83,8 +83,8 @@ func (p *Pilot) Decide(o Observation) Outcome {
 		}
 		reading := m.read(o.Inputs[i], census, demand.Timing{Window: o.Window, Warmup: p.warmup()})
 		m.Trial.Resume(max(o.Replicas, o.Current))
-		m.take(reading)
-		state := m.situation(reading, o.Current)
+		m.take(o.Now, reading)
+		state := m.situation(o.Now, reading, o.Current)
 		m.lookAhead(&state, reading.Newest, o.Window, out.situation, p.settings)
 		if state.Raw.Growth.Stopped() {
 			out.Unreachable = m.spec.Name

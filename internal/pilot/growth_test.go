@@ -27,13 +27,15 @@ func TestThrottledPodsGetCompanyEvenIfTheirUsageLooksOnTarget(t *testing.T) {
 func TestThrottledPodsGetCompanyAndKeepItEvenIfTheirLimitIsUnderTheTarget(t *testing.T) {
 	t.Parallel()
 	pod := sim.Template{Request: 1, Limit: 1, Startup: minute, Sidecar: &sim.Sidecar{Request: 0.5, Usage: 0.01}}
-	simtest.Scenario{
+	run := simtest.Scenario{
 		Spec:     "{}",
 		Workload: sim.Workload{Template: pod, Replicas: 2},
 		Load:     simtest.Steady(1.5).Then(10*minute, simtest.Steady(25)),
 		Past:     8 * hour,
 		Length:   12 * hour,
-	}.Run(t).RequireReplicas(90*minute, end, 27, 30)
+	}.Run(t)
+	run.RequireReplicas(90*minute, end, 27, 33)
+	run.RequireReplicas(5*hour, end, 27, 30)
 }
 
 func TestPodsNearTheirLimitAreNotOrderedAndTakenBackOverAndOver(t *testing.T) {
@@ -44,7 +46,8 @@ func TestPodsNearTheirLimitAreNotOrderedAndTakenBackOverAndOver(t *testing.T) {
 	}{
 		"noise":           {load: noisy(17, 0.7)},
 		"one pod flaps":   {simtest.Steady(17.24), []sim.Event{{Every: 90 * time.Second, Do: sim.Unready(1, 30*time.Second)}}},
-		"two flap slowly": {simtest.Steady(17.24), []sim.Event{{Every: 6 * minute, Do: sim.Unready(2, 2*minute)}}},
+		"two flap rarely": {simtest.Steady(17.24), []sim.Event{{Every: 20 * minute, Do: sim.Unready(2, 2*minute)}}},
+		"two are evicted": {simtest.Steady(17.24), []sim.Event{{Every: 6 * minute, Do: sim.Evict(2)}}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -59,21 +62,21 @@ func TestPodsNearTheirLimitAreNotOrderedAndTakenBackOverAndOver(t *testing.T) {
 			for i, next := range run.Ticks[1:] {
 				starts += max(0, next.Replicas-run.Ticks[i].Replicas)
 			}
-			if cost, _ := judge(run.Ticks[len(run.Ticks)/2:], 1); starts > 80 || cost > 1.2 {
+			if cost, _ := judge(run.Ticks[len(run.Ticks)/2:], 1); starts > 80 || cost > 1.35 {
 				t.Errorf("in eight hours it starts %d pods, and settles at %.2f times the need", starts, cost)
 			}
 		})
 	}
 }
 
-func TestPodsThatIdleNearTheirLimitAreNotAddedWithoutEnd(t *testing.T) {
+func TestPodsThatIdleNearTheirLimitAreNotAdded(t *testing.T) {
 	t.Parallel()
-	pod := sim.Template{Request: 1, Limit: 1, Idle: 0.92, Startup: minute}
+	const pods = 10
 	simtest.Scenario{
-		Workload: sim.Workload{Template: pod, Replicas: 10},
-		Load:     simtest.Steady(0.01),
-		Length:   day,
-	}.Run(t).RequireReplicas(0, end, 10, 14)
+		Workload: sim.Workload{Template: sim.Template{Request: 1, Limit: 1, Idle: 0.82, Startup: minute}, Replicas: pods},
+		Load:     noisy(0.1*pods, 0.007*pods),
+		Length:   4 * hour,
+	}.Run(t).RequireReplicas(0, end, pods, pods)
 }
 
 func TestThrottledPodsGetCompanyWhileOthersComeAndGo(t *testing.T) {

@@ -40,8 +40,8 @@ type sensed struct {
 	queryFull time.Time
 	sensing   Sensing
 	plateau   scaling.Plateau
-	// capacity is the usage at which a pod nears its CPU limit, or zero.
-	capacity float64
+	// throttled is when pods were last seen at their CPU limit.
+	throttled time.Time
 }
 
 // learned is what a metric knows apart from its models. Checkpoints store it.
@@ -86,13 +86,15 @@ func (m *metric) updateTarget(census demand.Census) error {
 }
 
 // take notes a reading.
-func (m *metric) take(r demand.Reading) {
+func (m *metric) take(now time.Time, r demand.Reading) {
 	m.present = r.Demand(m.Target, m.Baseline, m.present)
 	if r.Settled == 0 || m.Target == 0 {
 		return
 	}
 	m.plateau.Observe(r)
-	m.capacity = r.Capacity
+	if r.Throttled {
+		m.throttled = now
+	}
 	if m.spec.Type == v1alpha1.MetricMemory {
 		m.Trial.ObserveMemory(r, m.Target)
 	} else {
@@ -100,30 +102,19 @@ func (m *metric) take(r demand.Reading) {
 	}
 }
 
-// leastServed is the share of its target that a CPU limit leaves to a pod. A limit far under the target may not be
-// that of the load, and is left to the Trial.
-const leastServed = 0.8
-
-// perPod returns the demand that one pod serves. It stays clear of the CPU limit, where noise would pass for
-// throttling, unless more pods have been seen not to help.
-func (m *metric) perPod() float64 {
-	atTarget := m.Target - m.Baseline
-	if m.capacity == 0 || m.plateau.Reached() || m.Trial.Growth.Stopped() {
-		return atTarget
-	}
-	return min(atTarget, max(m.capacity-m.Baseline, leastServed*atTarget))
-}
-
 // situation returns what the decision needs to know, after the reading has been taken.
-func (m *metric) situation(r demand.Reading, current int32) scaling.Metric {
+func (m *metric) situation(now time.Time, r demand.Reading, current int32) scaling.Metric {
 	s := scaling.Metric{
 		Name:     m.spec.Name,
-		PerPod:   m.perPod(),
+		PerPod:   m.Target - m.Baseline,
 		Present:  m.present,
 		Forecast: m.forecaster.Forecast(),
 		Doubt:    cmp.Or(r.Missing, r.Settling),
 		Raw:      scaling.Raw{Usage: r.Usage(m.smallestTarget), Target: m.smallestTarget, Capacity: r.Capacity, Growth: m.Trial.Growth},
 		Format:   units.For(m.spec.Name),
+	}
+	if now.Sub(m.throttled) < scaling.ThrottlingMemory {
+		s.ClearOfLimit = scaling.ClearOfLimit*r.Capacity - m.Baseline
 	}
 	s.Raw.Unproven = m.plateau.Reached() || m.spec.Type == v1alpha1.MetricMemory && m.Trial.Pods > 0
 	if m.Target > 0 && s.PerPod <= 0 { // the spec's own baseline is above the target

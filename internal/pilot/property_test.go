@@ -18,6 +18,8 @@ const (
 	calm  = 7 * hour
 	// In the last part of the calm, the count is between the need and settledFactor times the need, plus
 	// settledSlack pods: raw usage can hold three pods that mostly idle, and room for one that flaps.
+	// For that upper end, a pod is full at clearOfLimit times its CPU limit.
+	clearOfLimit                = 0.8
 	settled                     = 30 * minute
 	settledFactor, settledSlack = 1.5, 4
 	// measuredWithin is how long ago the oldest sample of a reading may have been taken.
@@ -139,11 +141,20 @@ func TestWhateverThePodsDoItNeitherStarvesThemNorRunsAway(t *testing.T) {
 
 		for _, tick := range run.Ticks[(c.Length-settled)/c.Timing.Tick:] {
 			need := tick.Load / (c.target - c.idle)
-			if got := float64(tick.Replicas); got < 0.97*need-0.1 || got > settledFactor*need+settledSlack {
+			if got := float64(tick.Replicas); got < 0.97*need-0.1 || got > settledFactor*tick.Load/c.servedClearOfLimit()+settledSlack {
 				t.Fatalf("after %v it has %v pods for a need of %.1f: %s", tick.Elapsed, got, need, tick.Outcome.Reason)
 			}
 		}
 	})
+}
+
+// servedClearOfLimit returns the load that fills a pod.
+func (c drawnCase) servedClearOfLimit() float64 {
+	pod := c.Workload.Template
+	if pod.Limit == 0 {
+		return c.target - c.idle
+	}
+	return min(c.target-c.idle, clearOfLimit*pod.Limit-pod.Idle)
 }
 
 // requireSafeScaleDowns holds each scale-down that takes serving pods against the least that the pods really used

@@ -34,7 +34,7 @@ func (p *Pilot) Views() []View {
 	for i, m := range p.metrics {
 		health := m.forecaster.Health()
 		views[i] = View{
-			Name: m.spec.Name, Present: m.present, PerPod: max(0, m.perPod()), Baseline: m.Baseline,
+			Name: m.spec.Name, Present: m.present, PerPod: max(0, m.Target-m.Baseline), Baseline: m.Baseline,
 			History:  time.Duration(health.Observed) * p.settings.Step,
 			Forecast: m.forecaster.Forecast(), Health: health, Recent: m.Record.Tail(recentSteps),
 		}

@@ -1,6 +1,16 @@
 package scaling
 
-import "fmt"
+import (
+	"fmt"
+	"time"
+)
+
+const (
+	// ThrottlingMemory is how long pods are kept clear of a CPU limit that they have hit.
+	ThrottlingMemory = 3 * time.Hour
+	// ClearOfLimit is the share of Raw.Capacity that they are then kept under: 80% of the limit, where that is 90%.
+	ClearOfLimit = 0.8 / 0.9
+)
 
 // Raw is what the pods were measured to use, with no estimate in it. Estimates advise, and this has the last word.
 type Raw struct {
@@ -33,8 +43,21 @@ func (m Metric) grow(w wish, s Situation, risk float64) wish {
 	case g.State == Futile && g.Replicas < w.replicas:
 		return m.unhelped(g.Replicas)
 	default:
+		return m.keepClearOfLimit(w, s.Current)
+	}
+}
+
+// keepClearOfLimit keeps some of the pods that throttling has added. Back at the limit, the next bit of noise or
+// missing pod would order them all again. It orders none itself, since a pod's usage may be its own.
+func (m Metric) keepClearOfLimit(w wish, current int32) wish {
+	if m.Peak == nil || !(m.ClearOfLimit > 0) {
 		return w
 	}
+	kept := min(current, toReplicas(m.Peak.Keep.Level/m.ClearOfLimit))
+	if kept <= w.replicas {
+		return w
+	}
+	return wish{kept, fmt.Sprintf("Pods have lately been throttled, so it keeps %s to stay clear of their %s limit", pods(kept), m.Name)}
 }
 
 func (m Metric) unhelped(replicas int32) wish {

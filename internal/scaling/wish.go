@@ -16,6 +16,8 @@ type Metric struct {
 	Name string
 	// PerPod is the demand that one pod serves. Zero means unknown.
 	PerPod float64
+	// ClearOfLimit, if positive, is the demand that one pod serves with room under a CPU limit that has lately been hit.
+	ClearOfLimit float64
 	// Present is the demand now, or a gap.
 	Present float64
 	// Forecast is nil while there is no model.

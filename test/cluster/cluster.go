@@ -3,37 +3,22 @@
 package cluster
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"strings"
 	"time"
 
-	"github.com/go-logr/logr"
-	"k8s.io/apimachinery/pkg/runtime"
-	"k8s.io/client-go/kubernetes"
-	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
 	"k8s.io/client-go/rest"
-	"k8s.io/klog/v2"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
-	"sigs.k8s.io/controller-runtime/pkg/log"
-
-	"github.com/foresail-dev/foresail/api/v1alpha1"
 )
 
 // Cluster is a running control plane with its Prometheus and nodes.
 type Cluster struct {
+	*Access
 	// Dir holds data and logs, and is removed by Stop.
-	Dir string
-	// Kubeconfig is the path of an administrator's kubeconfig.
-	Kubeconfig string
-	Client     client.WithWatch
-	Clientset  kubernetes.Interface
+	Dir        string
 	Prometheus *Prometheus
 	Nodes      *Nodes
 
@@ -73,13 +58,12 @@ func Start(ctx context.Context, scrapeInterval time.Duration) (*Cluster, error) 
 	if err := Installed(); err != nil {
 		return nil, err
 	}
-	log.SetLogger(logr.Discard())
-	klog.SetLogger(logr.Discard())
+	silenceClients()
 	dir, err := os.MkdirTemp("", "foresail-cluster-")
 	if err != nil {
 		return nil, err
 	}
-	c := &Cluster{Dir: dir, Kubeconfig: filepath.Join(dir, "kubeconfig")}
+	c := &Cluster{Dir: dir}
 	if err := c.start(ctx, scrapeInterval); err != nil {
 		return nil, errors.Join(err, c.Stop())
 	}
@@ -91,14 +75,11 @@ func (c *Cluster) start(ctx context.Context, scrapeInterval time.Duration) error
 	if err != nil {
 		return err
 	}
-	scheme := runtime.NewScheme()
-	if err := errors.Join(clientgoscheme.AddToScheme(scheme), v1alpha1.AddToScheme(scheme)); err != nil {
+	kubeconfig := filepath.Join(c.Dir, "kubeconfig")
+	if err := os.WriteFile(kubeconfig, c.env.KubeConfig, 0o600); err != nil {
 		return err
 	}
-	if c.Client, err = client.NewWithWatch(config, client.Options{Scheme: scheme}); err != nil {
-		return err
-	}
-	if c.Clientset, err = kubernetes.NewForConfig(config); err != nil {
+	if c.Access, err = NewAccess(kubeconfig, config); err != nil {
 		return err
 	}
 	manager, err := c.Launch(Tool("kube-controller-manager"), "--kubeconfig="+c.Kubeconfig, "--leader-elect=false", "--secure-port=0",
@@ -135,8 +116,7 @@ func (c *Cluster) startAPIServer() (*rest.Config, error) {
 		return nil, err
 	}
 	c.stops = append(c.stops, c.env.Stop)
-	config.QPS, config.WarningHandler = -1, rest.NoWarnings{}
-	return config, os.WriteFile(c.Kubeconfig, c.env.KubeConfig, 0o600)
+	return config, nil
 }
 
 // RestartAPIServer stops the API server, and starts it again after the given time.
@@ -155,23 +135,6 @@ func (c *Cluster) Stop() error {
 		errs = append(errs, c.stops[i]())
 	}
 	return errors.Join(append(errs, os.RemoveAll(c.Dir))...)
-}
-
-// Exec runs a program against the cluster from the project's root, and returns what it printed.
-func (c *Cluster) Exec(ctx context.Context, stdin, program string, args ...string) (string, error) {
-	cmd := exec.CommandContext(ctx, program, args...)
-	var out, errOut bytes.Buffer
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = Root(), strings.NewReader(stdin), &out, &errOut
-	cmd.Env = append(os.Environ(), "KUBECONFIG="+c.Kubeconfig, "KUBECACHEDIR="+filepath.Join(c.Dir, "cache"))
-	if err := cmd.Run(); err != nil {
-		return out.String(), fmt.Errorf("%s %s: %w\n%s", filepath.Base(program), strings.Join(args, " "), err, errOut.String())
-	}
-	return out.String(), nil
-}
-
-// Kubectl runs kubectl as the administrator.
-func (c *Cluster) Kubectl(ctx context.Context, stdin string, args ...string) (string, error) {
-	return c.Exec(ctx, stdin, Tool("kubectl"), args...)
 }
 
 // Await polls check until it returns nil, and returns its last error if the time runs out first.

@@ -1,6 +1,7 @@
 # Cross-compiles, so no emulator is needed: docker buildx build --platform linux/amd64,linux/arm64 .
 ARG GO_IMAGE=golang:1.26
-FROM --platform=$BUILDPLATFORM ${GO_IMAGE} AS build
+# Docker's older builder does not set BUILDPLATFORM.
+FROM --platform=${BUILDPLATFORM:-linux} ${GO_IMAGE} AS build
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download

@@ -130,7 +130,5 @@ func TestEveryManifestOfTheManualAndTheSamplesApplies(t *testing.T) {
 		}
 	}
 	s.kubectl("", "apply", "-f", "config/samples")
-	s.kubectl("", "apply", "-f", "hack/kind/load.yaml")
-	_, err := local.Kubectl(t.Context(), "", "apply", "-f", "hack/kind/prometheus.yaml")
-	s.must(err)
+	s.kubectl("", "apply", "--dry-run=server", "-f", "test/kind/site.yaml")
 }

@@ -1,0 +1,4 @@
+FROM scratch
+COPY burn /
+USER 65532:65532
+ENTRYPOINT ["/burn"]

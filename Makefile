@@ -137,7 +137,7 @@ bench-fleet: tools build ## Measure one operator with N workloads, and fail past
 	@go build -o bin/fleet ./hack/fleet
 	@bin/fleet -n $(N) $(FLEETFLAGS)
 
-bench-neighbour: ## Measure 100 workloads beside a namespace that takes all it can; takes about 25 minutes
+bench-neighbour: ## Measure 100 workloads beside a namespace that takes all it can; takes about 20 minutes
 	@$(MAKE) --no-print-directory bench-fleet N=100 FLEETFLAGS=-neighbour=7m
 
 FUZZTIME ?= 10m

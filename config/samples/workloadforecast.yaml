@@ -9,5 +9,5 @@ spec:
   metrics:
   - type: CPU
     targetUtilization: 80
-  # A short step suits pods that start quickly. The defaults are 5m, 21d and 1h.
+  # A short step suits pods that start quickly, with a --rate-window no longer than it. The defaults are 5m, 21d and 1h.
   forecast: {step: 1m, history: 14d, horizon: 15m}

@@ -51,4 +51,4 @@ step "Installing the chart, under the restricted Pod Security level"
 kubectl create namespace foresail-system --dry-run=client -o yaml | kubectl apply -f -
 kubectl label namespace foresail-system --overwrite pod-security.kubernetes.io/enforce=restricted
 helm upgrade --install foresail charts/foresail --namespace foresail-system --wait \
-  --set-string "image.tag=$tag" --set prometheus.url=http://prometheus.monitoring:9090
+  --values hack/kind/values.yaml --set-string "image.tag=$tag"

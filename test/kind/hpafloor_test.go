@@ -13,7 +13,7 @@ import (
 
 func TestHPAFloorLeadsTheRealHPAWhichStaysInCharge(t *testing.T) {
 	t.Parallel()
-	s := newScene(t, "floor", recurring(0.1, 0.44))
+	s := newScene(t, "floor", recurring(0.05, 0.22))
 	s.must(s.Backfill(t.Context()))
 	// The lower target makes the HPA want more than the floor, once it has seen the load.
 	const hpaTarget = 55

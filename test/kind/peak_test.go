@@ -16,7 +16,7 @@ import (
 
 // It is not parallel, since it disturbs what the other tests share.
 func TestPodsAreReadyBeforeEachRiseAndStayThroughFaults(t *testing.T) {
-	s := newScene(t, "peak", recurring(0.2, 0.6))
+	s := newScene(t, "peak", recurring(0.1, 0.3))
 	s.must(s.Backfill(t.Context()))
 	s.must(s.AddForecast(t.Context(), v1alpha1.ModeScale, 100))
 	s.awaitCondition(v1alpha1.ConditionModelTrained, true)

@@ -22,7 +22,7 @@ var siteManifest string
 
 const (
 	// CoresPerPod is the request in site.yaml. The limit is a quarter more.
-	CoresPerPod = 0.08
+	CoresPerPod = 0.04
 	// MaxReplicas bounds every autoscaler.
 	MaxReplicas = 20
 	// Step is that of the forecasts.

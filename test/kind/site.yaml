@@ -20,5 +20,5 @@ spec:
         readinessProbe: {tcpSocket: {port: 8080}, periodSeconds: 1}
         lifecycle: {preStop: {sleep: {seconds: 3}}} # until the Service has let go
         resources:
-          requests: {cpu: 80m, memory: 16Mi}
-          limits: {cpu: 100m}
+          requests: {cpu: 40m, memory: 16Mi}
+          limits: {cpu: 50m}

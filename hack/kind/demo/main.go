@@ -30,7 +30,7 @@ func run(ctx context.Context) error {
 	}
 	defer c.Close()
 	rise := series.Align(time.Now().Add(leadIn), time.Minute).Add(time.Minute)
-	wave := traffic.Wave{Low: 0.2, High: 0.6, Period: 10 * time.Minute, Busy: 3 * time.Minute, Rise: rise}
+	wave := traffic.Wave{Low: 0.1, High: 0.3, Period: 10 * time.Minute, Busy: 3 * time.Minute, Rise: rise}
 	fmt.Println("==> Starting a server that burns CPU for each request, and a load that triples for three minutes in every ten")
 	site, err := c.Open(ctx, "shop", wave, kind.PodsFor(wave.Low))
 	if err != nil {

@@ -87,7 +87,7 @@ func run(ctx context.Context, length time.Duration) error {
 
 func (l *lane) run(ctx context.Context, c *kind.Cluster, start time.Time, length time.Duration) error {
 	time.Sleep(l.delay)
-	wave := traffic.Wave{Low: 0.2, High: 0.6, Period: period, Busy: busy, Rise: start.Add(runUp)}
+	wave := traffic.Wave{Low: 0.1, High: 0.3, Period: period, Busy: busy, Rise: start.Add(runUp)}
 	site, err := c.Open(ctx, l.name, wave, kind.PodsFor(wave.Low))
 	if err != nil {
 		return err

@@ -5,7 +5,7 @@ import "time"
 
 const (
 	// Cost is the CPU time that a request takes, all included.
-	Cost = 5 * time.Millisecond
+	Cost = 4 * time.Millisecond
 	// Startup is how long a server waits before it listens.
 	Startup = 27 * time.Second
 )

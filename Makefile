@@ -119,7 +119,7 @@ kind-demo: kind-up ## Watch real pods get ready ahead of demand on kind; needs D
 	@go run ./hack/kind/demo
 	@echo 'To remove it all: make kind-down'
 
-e2e-kind: kind-up ## Run the operator in pods on kind, faults included; takes about 30 minutes (RUN=regexp)
+e2e-kind: kind-up ## Run the operator in pods on kind, faults included; takes about 40 minutes (RUN=regexp)
 	go test -count 1 -timeout 1h -v -run '$(RUN)' ./test/kind
 
 bench-kind: kind-up ## Race the real HPA on kind; takes about 45 minutes

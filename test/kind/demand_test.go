@@ -46,7 +46,7 @@ func (s *scene) crashAContainer() {
 // compareLive holds the operator's own gauge against the minute before each of its values.
 func (s *scene) compareLive(begin, end time.Time) {
 	const every = 15 * time.Second
-	query := fmt.Sprintf("max(foresail_demand{exported_namespace=%q})", s.Namespace)
+	query := fmt.Sprintf("max(foresail_demand{namespace=%q})", s.Namespace)
 	var looks, known int
 	for at := begin; at.Before(end); at = at.Add(every) {
 		cores, err := s.prometheus.Value(s.Context(), query, at)

@@ -25,7 +25,7 @@ func TestHPAFloorLeadsTheRealHPAWhichStaysInCharge(t *testing.T) {
 	needed := kind.PodsFor(s.Wave.High)
 	s.awaitHPA("a floor for the rise", time.Second, func(floor, _ int32) bool { return floor >= needed })
 	s.awaitHPA("the HPA to go above the floor", time.Until(fall), func(floor, desired int32) bool { return desired > floor })
-	s.awaitHPA("the floor to fall", time.Until(fall.Add(2*time.Minute)), func(floor, _ int32) bool { return floor < needed })
+	s.awaitHPA("the floor to fall", time.Until(fall.Add(5*time.Minute)), func(floor, _ int32) bool { return floor < needed })
 	s.kubectl(s.Namespace, "delete", "wlf/web")
 	s.awaitHPA("its own minimum", time.Second, func(floor, _ int32) bool { return floor == 1 })
 }

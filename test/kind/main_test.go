@@ -28,9 +28,10 @@ type scene struct {
 	prometheus *history.Client
 }
 
-// recurring returns a wave whose first rise leaves time to open a site and to train.
+// recurring returns a wave whose first rise leaves time to open a site and to train. Its troughs are long, since
+// pods are worth keeping through a short one.
 func recurring(low, high float64) traffic.Wave {
-	const period, busy, leadIn = 6 * time.Minute, 3 * time.Minute, 2*time.Minute + 30*time.Second
+	const period, busy, leadIn = 10 * time.Minute, 3 * time.Minute, 2*time.Minute + 30*time.Second
 	rise := series.Align(time.Now().Add(leadIn), time.Minute).Add(time.Minute)
 	return traffic.Wave{Low: low, High: high, Period: period, Busy: busy, Rise: rise}
 }

@@ -17,8 +17,8 @@ import (
 
 func TestDemandIsWhatThePodsUsedThroughARolloutAndARestart(t *testing.T) {
 	t.Parallel()
-	s := newScene(t, "demand", recurring(0.14, 0.14))
-	s.must(s.AddForecast(t.Context(), v1alpha1.ModeObserve, 100))
+	s := newScene(t, "demand", kind.Recurring(0.14, 0.14))
+	s.must(s.AddForecast(t.Context(), v1alpha1.ModeObserve))
 	begin := series.Align(s.Opened, kind.Step).Add(2 * kind.Step)
 	time.Sleep(time.Until(begin.Add(kind.Step / 2)))
 

@@ -13,12 +13,12 @@ import (
 
 func TestHPAFloorLeadsTheRealHPAWhichStaysInCharge(t *testing.T) {
 	t.Parallel()
-	s := newScene(t, "floor", recurring(0.05, 0.22))
+	s := newScene(t, "floor", kind.Recurring(0.05, 0.22))
 	s.must(s.Backfill(t.Context()))
 	// The lower target makes the HPA want more than the floor, once it has seen the load.
 	const hpaTarget = 55
 	s.must(s.AddHPA(t.Context(), hpaTarget))
-	s.must(s.AddForecast(t.Context(), v1alpha1.ModeHPAFloor, 100))
+	s.must(s.AddForecast(t.Context(), v1alpha1.ModeHPAFloor))
 	s.awaitCondition(v1alpha1.ConditionModelTrained, true)
 
 	fall := s.requireReadyAtRise().Add(s.Wave.Busy)

@@ -13,7 +13,6 @@ import (
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
 	"github.com/foresail-dev/foresail/internal/history"
-	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/test/cluster"
 	"github.com/foresail-dev/foresail/test/kind"
 	"github.com/foresail-dev/foresail/test/kind/traffic"
@@ -28,14 +27,6 @@ type scene struct {
 	prometheus *history.Client
 }
 
-// recurring returns a wave whose first rise leaves time to open a site and to train. Its troughs are long, since
-// pods are worth keeping through a short one.
-func recurring(low, high float64) traffic.Wave {
-	const period, busy, leadIn = 10 * time.Minute, 3 * time.Minute, 2*time.Minute + 30*time.Second
-	rise := series.Align(time.Now().Add(leadIn), time.Minute).Add(time.Minute)
-	return traffic.Wave{Low: low, High: high, Period: period, Busy: busy, Rise: rise}
-}
-
 func newScene(t *testing.T, name string, wave traffic.Wave) *scene {
 	if os.Getenv(kind.KubeconfigVariable) == "" {
 		t.Skip("it needs the cluster of `make e2e-kind`")
@@ -48,7 +39,7 @@ func newScene(t *testing.T, name string, wave traffic.Wave) *scene {
 	options.URL = c.Prometheus.URL
 	s.prometheus, err = history.NewClient(options)
 	s.must(err)
-	s.Site, err = c.Open(t.Context(), name, wave, kind.PodsFor(wave.Low))
+	s.Site, err = c.Open(t.Context(), name, wave)
 	s.must(err)
 	t.Cleanup(func() {
 		ctx := context.Background()

@@ -12,7 +12,7 @@ import (
 const (
 	// PastLength lets a predictor know the day.
 	PastLength = 3 * series.Day
-	// pastNoise is the standard deviation of a step, about as large as in the kubelet's own figures.
+	// pastNoise is the standard deviation of a step, as a share of it.
 	pastNoise = 0.02
 )
 

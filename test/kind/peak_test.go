@@ -16,9 +16,9 @@ import (
 
 // It is not parallel, since it disturbs what the other tests share.
 func TestPodsAreReadyBeforeEachRiseAndStayThroughFaults(t *testing.T) {
-	s := newScene(t, "peak", recurring(0.1, 0.3))
+	s := newScene(t, "peak", kind.Recurring(0.1, 0.3))
 	s.must(s.Backfill(t.Context()))
-	s.must(s.AddForecast(t.Context(), v1alpha1.ModeScale, 100))
+	s.must(s.AddForecast(t.Context(), v1alpha1.ModeScale))
 	s.awaitCondition(v1alpha1.ConditionModelTrained, true)
 
 	s.throughPeak(func() {
@@ -68,11 +68,12 @@ func (s *scene) leader() string {
 
 // awaitLeaderOtherThan waits for the pod that holds the lease to be none of the given ones.
 func (s *scene) awaitLeaderOtherThan(pods string) {
-	for deadline := time.Now().Add(time.Minute); strings.Contains(pods, s.leader()); time.Sleep(time.Second) {
-		if time.Now().After(deadline) {
-			s.Fatal("no other pod has taken the lease")
+	s.await("another pod to take the lease", time.Minute, func() error {
+		if leader := s.leader(); strings.Contains(pods, leader) {
+			return fmt.Errorf("its holder is %q", leader)
 		}
-	}
+		return nil
+	})
 }
 
 func (s *scene) deleteLeader() {

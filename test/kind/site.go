@@ -13,6 +13,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
+	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/test/cluster"
 	"github.com/foresail-dev/foresail/test/kind/traffic"
 )
@@ -34,6 +35,14 @@ const (
 // PodsFor returns the pods that serve a load at their request.
 func PodsFor(cores float64) int32 { return int32(math.Ceil(cores/CoresPerPod - 1e-6)) }
 
+// Recurring returns a wave whose first rise leaves time to open a site and to train. Its troughs are long, since
+// pods are worth keeping through a short one.
+func Recurring(low, high float64) traffic.Wave {
+	const period, busy, leadIn = 10 * time.Minute, 3 * time.Minute, 2*time.Minute + 30*time.Second
+	rise := series.Align(time.Now().Add(leadIn), time.Minute).Add(time.Minute)
+	return traffic.Wave{Low: low, High: high, Period: period, Busy: busy, Rise: rise}
+}
+
 // Site is a namespace with the Deployment web, and a pod that visits it.
 type Site struct {
 	*Cluster
@@ -43,9 +52,9 @@ type Site struct {
 	Opened time.Time
 }
 
-// Open creates a site, and begins the visits once so many pods are ready. The namespace gets a suffix, since
-// Prometheus remembers earlier ones.
-func (c *Cluster) Open(ctx context.Context, name string, wave traffic.Wave, replicas int32) (*Site, error) {
+// Open creates a site, and begins the visits once the pods for the low load are ready. The namespace gets a suffix,
+// since Prometheus remembers earlier ones.
+func (c *Cluster) Open(ctx context.Context, name string, wave traffic.Wave) (*Site, error) {
 	s := &Site{Cluster: c, Namespace: name + time.Now().Format("-150405"), Wave: wave}
 	waveJSON, err := json.Marshal(wave)
 	if err != nil {
@@ -58,7 +67,7 @@ func (c *Cluster) Open(ctx context.Context, name string, wave traffic.Wave, repl
 		return nil, err
 	}
 	for _, command := range [][]string{
-		{"scale", "deployment/web", fmt.Sprint("--replicas=", replicas)},
+		{"scale", "deployment/web", fmt.Sprint("--replicas=", PodsFor(wave.Low))},
 		{"rollout", "status", "deployment/web", "--timeout=3m"},
 	} {
 		if err := s.Run(ctx, command...); err != nil {
@@ -97,8 +106,8 @@ func (s *Site) Apply(ctx context.Context, manifest string) error {
 	return err
 }
 
-// AddForecast adds a WorkloadForecast, whose target is in percent of the request.
-func (s *Site) AddForecast(ctx context.Context, mode v1alpha1.Mode, target int) error {
+// AddForecast adds a WorkloadForecast, whose target is the request.
+func (s *Site) AddForecast(ctx context.Context, mode v1alpha1.Mode) error {
 	return s.Apply(ctx, fmt.Sprintf(`
 apiVersion: foresail.dev/v1alpha1
 kind: WorkloadForecast
@@ -107,8 +116,8 @@ spec:
   scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: web}
   mode: %s
   maxReplicas: %d
-  metrics: [{type: CPU, targetUtilization: %d}]
-  forecast: {step: %s, history: 3d, horizon: 15m}`, mode, MaxReplicas, target, Step))
+  metrics: [{type: CPU, targetUtilization: 100}]
+  forecast: {step: %s, history: 3d, horizon: 15m}`, mode, MaxReplicas, Step))
 }
 
 // AddHPA adds an HPA with the default behaviour, whose target is in percent of the request.

@@ -9,12 +9,10 @@ import (
 	"time"
 
 	"github.com/foresail-dev/foresail/api/v1alpha1"
-	"github.com/foresail-dev/foresail/internal/series"
 	"github.com/foresail-dev/foresail/test/kind"
-	"github.com/foresail-dev/foresail/test/kind/traffic"
 )
 
-const leadIn, aftermath = 150 * time.Second, 45 * time.Second
+const aftermath = 45 * time.Second
 
 func main() {
 	if err := run(context.Background()); err != nil {
@@ -29,15 +27,15 @@ func run(ctx context.Context) error {
 		return err
 	}
 	defer c.Close()
-	rise := series.Align(time.Now().Add(leadIn), time.Minute).Add(time.Minute)
-	wave := traffic.Wave{Low: 0.1, High: 0.3, Period: 10 * time.Minute, Busy: 3 * time.Minute, Rise: rise}
+	wave := kind.Recurring(0.1, 0.3)
+	rise := wave.Rise
 	fmt.Println("==> Starting a server that burns CPU for each request, and a load that triples for three minutes in every ten")
-	site, err := c.Open(ctx, "shop", wave, kind.PodsFor(wave.Low))
+	site, err := c.Open(ctx, "shop", wave)
 	if err != nil {
 		return err
 	}
 	fmt.Println("==> Giving Prometheus three made-up days of that load, and adding a WorkloadForecast")
-	if err := errors.Join(site.Backfill(ctx), site.AddForecast(ctx, v1alpha1.ModeScale, 100)); err != nil {
+	if err := errors.Join(site.Backfill(ctx), site.AddForecast(ctx, v1alpha1.ModeScale)); err != nil {
 		return err
 	}
 	fmt.Printf("\nThe load will rise at %s. A pod takes %s to start.\n\n", rise.Format(time.TimeOnly), kind.PodStartup)

@@ -64,7 +64,7 @@ func run(ctx context.Context, length time.Duration) error {
 	lanes := []*lane{{
 		name: "foresail",
 		install: func(ctx context.Context, s *kind.Site) error {
-			return errors.Join(s.Backfill(ctx), s.AddForecast(ctx, v1alpha1.ModeScale, 100))
+			return errors.Join(s.Backfill(ctx), s.AddForecast(ctx, v1alpha1.ModeScale))
 		},
 		predicted: func(p prediction) predictedOutcome { return p.Foresail },
 	}, {
@@ -88,7 +88,7 @@ func run(ctx context.Context, length time.Duration) error {
 func (l *lane) run(ctx context.Context, c *kind.Cluster, start time.Time, length time.Duration) error {
 	time.Sleep(l.delay)
 	wave := traffic.Wave{Low: 0.1, High: 0.3, Period: period, Busy: busy, Rise: start.Add(runUp)}
-	site, err := c.Open(ctx, l.name, wave, kind.PodsFor(wave.Low))
+	site, err := c.Open(ctx, l.name, wave)
 	if err != nil {
 		return err
 	}
